@@ -1,0 +1,1 @@
+"""A corpus server for concatenative sound synthesis."""

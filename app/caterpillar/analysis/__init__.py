@@ -1,0 +1,1 @@
+"""Descriptors, their characteristic values, and segmentation."""

@@ -1,0 +1,74 @@
+"""The errors that a user can cause or mend. Anything else is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from typing import Any
+
+
+class CaterpillarError(Exception):
+    """A failure with its cause, the value received, what is allowed and the likely fix."""
+
+    code = "error"
+    status = 500
+    title = "The request failed"
+
+    def __init__(
+        self, detail: str, *, received: Any = None, allowed: Any = None, fix: str | None = None
+    ) -> None:
+        super().__init__(f"{detail} {fix}" if fix else detail)
+        self.detail = detail
+        self.received = received
+        self.allowed = allowed
+        self.fix = fix
+
+    def problem(self) -> dict[str, Any]:
+        """The error as an RFC 9457 problem document."""
+        extras = {"received": self.received, "allowed": self.allowed, "fix": self.fix}
+        return {
+            "type": f"urn:caterpillar:{self.code}",
+            "title": self.title,
+            "status": self.status,
+            "detail": self.detail,
+            **{key: value for key, value in extras.items() if value is not None},
+        }
+
+
+class InvalidInputError(CaterpillarError):
+    code = "invalid-input"
+    status = 422
+    title = "The input is not valid"
+
+
+class UnreadableFileError(InvalidInputError):
+    code = "unreadable-file"
+    title = "The file cannot be read"
+
+
+class NotFoundError(CaterpillarError):
+    code = "not-found"
+    status = 404
+    title = "Not found"
+
+
+class ConflictError(CaterpillarError):
+    code = "conflict"
+    status = 409
+    title = "The request conflicts with what is stored"
+
+
+class ForbiddenError(CaterpillarError):
+    code = "forbidden"
+    status = 403
+    title = "The request is not allowed"
+
+
+class UnavailableError(CaterpillarError):
+    code = "unavailable"
+    status = 503
+    title = "The database, the storage or the server is not available"
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str | None:
+    """A `fix` that names the nearest known name, if one is near."""
+    nearest = get_close_matches(name, list(known), n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else None

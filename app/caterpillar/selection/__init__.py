@@ -1,0 +1,1 @@
+"""Recipes, costs and the search for the best sequence of units."""

@@ -1,0 +1,1 @@
+"""Transformation and concatenation of chosen units."""

@@ -1,0 +1,1 @@
+"""The job tasks and the worker process."""
