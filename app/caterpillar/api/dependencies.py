@@ -1,0 +1,16 @@
+"""What routes are handed."""
+
+from typing import Annotated
+
+from fastapi import Depends
+from starlette.requests import HTTPConnection
+
+from caterpillar.services.context import Context
+
+
+async def _context(connection: HTTPConnection) -> Context:
+    context: Context = connection.app.state.context
+    return context
+
+
+AppContext = Annotated[Context, Depends(_context)]

@@ -1,0 +1,57 @@
+"""Every failure leaves the API as an RFC 9457 problem document."""
+
+import json
+import logging
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+
+from caterpillar.errors import CaterpillarError, UnavailableError
+from caterpillar.validation import explain_validation
+
+MEDIA_TYPE = "application/problem+json"
+
+logger = logging.getLogger(__name__)
+
+
+def problem_response(problem: dict[str, Any], headers: Any = None) -> Response:
+    # NaN that a client sent is echoed as text, since it is not JSON.
+    body = json.dumps(json.loads(json.dumps(problem, default=str), parse_constant=str))
+    return Response(body, problem["status"], headers, MEDIA_TYPE)
+
+
+def answer_with_problems(app: FastAPI) -> None:
+    @app.exception_handler(CaterpillarError)
+    def ours(_: Request, error: CaterpillarError) -> Response:
+        return problem_response(error.problem())
+
+    @app.exception_handler(RequestValidationError)
+    def invalid(_: Request, error: RequestValidationError) -> Response:
+        faults = [{**fault, "loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
+        return problem_response(explain_validation(faults).problem())
+
+    @app.exception_handler(HTTPException)
+    def unrouted(request: Request, error: HTTPException) -> Response:
+        problem = {
+            "type": "about:blank",
+            "title": HTTPStatus(error.status_code).phrase,
+            "status": error.status_code,
+            "detail": f"{request.method} {request.url.path}: {error.detail}.",
+            "fix": "The routes are described at /docs.",
+        }
+        return problem_response(problem, error.headers)
+
+    @app.exception_handler(OperationalError)
+    def database_away(_: Request, error: OperationalError) -> Response:
+        logger.warning("The database failed: %s", error.orig)
+        unavailable = UnavailableError("The database could not do the work.", fix="Try again.")
+        return problem_response(unavailable.problem())
+
+    @app.exception_handler(Exception)
+    def bug(_: Request, error: Exception) -> Response:
+        failure = CaterpillarError("An internal error occurred.", fix="See the server's log.")
+        return problem_response(failure.problem())

@@ -1,0 +1,211 @@
+"""SQLAlchemy models of the tables in schema/, which holds their constraints and comments."""
+
+from datetime import datetime
+from typing import Annotated, Any, ClassVar
+
+from sqlalchemy import ARRAY, REAL, BigInteger, DateTime, Double, ForeignKey, Integer, Text
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+SmallKey = Annotated[int, mapped_column(Integer, primary_key=True)]
+Key = Annotated[int, mapped_column(BigInteger, primary_key=True)]
+Json = dict[str, Any]
+
+
+def _refers(table: str, *, key: bool = False, on_delete: str | None = "CASCADE") -> Any:
+    return mapped_column(ForeignKey(f"{table}.id", ondelete=on_delete), primary_key=key)
+
+
+class Model(DeclarativeBase):
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        str: Text,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        list[float | None]: ARRAY(REAL),
+        Json: JSONB(none_as_null=True),
+    }
+
+
+class Descriptor(Model):
+    __tablename__ = "descriptor"
+    id: Mapped[SmallKey]
+    name: Mapped[str]
+    kind: Mapped[str]
+    is_root: Mapped[bool]
+    unit: Mapped[str | None]
+    datatype: Mapped[str]
+    is_dynamic: Mapped[bool]
+    is_builtin: Mapped[bool]
+    width: Mapped[int]
+    description: Mapped[str]
+
+
+class Symbol(Model):
+    __tablename__ = "symbol"
+    descriptor_id: Mapped[int] = _refers("descriptor", key=True)
+    number: Mapped[SmallKey]
+    name: Mapped[str]
+
+
+class IsA(Model):
+    __tablename__ = "is_a"
+    child_id: Mapped[int] = _refers("descriptor", key=True)
+    parent_id: Mapped[int] = _refers("descriptor", key=True)
+    kind: Mapped[str]
+    distance: Mapped[float] = mapped_column(REAL)
+
+
+class FeatureAnalysis(Model):
+    __tablename__ = "feature_analysis"
+    id: Mapped[SmallKey]
+    component: Mapped[str]
+    version: Mapped[str]
+    arguments: Mapped[str]
+    comment: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class Analyses(Model):
+    __tablename__ = "analyses"
+    feature_analysis_id: Mapped[int] = _refers("feature_analysis", key=True)
+    descriptor_id: Mapped[int] = _refers("descriptor", key=True)
+    version: Mapped[int]
+    selection: Mapped[str]
+
+
+class BaseFile(Model):
+    __tablename__ = "base_file"
+    id: Mapped[Key]
+    kind: Mapped[str]
+    name: Mapped[str]
+    content_hash: Mapped[str | None]
+    size: Mapped[int | None] = mapped_column(BigInteger)
+    format: Mapped[str | None]
+    sample_rate: Mapped[float | None]
+    channels: Mapped[int | None]
+    duration: Mapped[float | None]
+    sample_count: Mapped[int | None] = mapped_column(BigInteger)
+    bits: Mapped[int | None]
+    sample_type: Mapped[str | None]
+    author: Mapped[str | None]
+    licence: Mapped[str | None]
+    origin: Mapped[str | None]
+    comment: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class AnalysisRun(Model):
+    __tablename__ = "analysis_run"
+    id: Mapped[Key]
+    base_file_id: Mapped[int] = _refers("base_file")
+    feature_file_id: Mapped[int | None] = _refers("base_file", on_delete="SET NULL")
+    feature_analysis_id: Mapped[int] = _refers("feature_analysis", on_delete=None)
+    is_on_demand: Mapped[bool]
+    created_at: Mapped[datetime]
+
+
+class Unit(Model):
+    __tablename__ = "unit"
+    id: Mapped[Key]
+    base_file_id: Mapped[int] = _refers("base_file")
+    analysis_run_id: Mapped[int | None] = _refers("analysis_run")
+    start_time: Mapped[float]
+    end_time: Mapped[float]
+    confidence: Mapped[float] = mapped_column(REAL)
+    type: Mapped[str]
+    label: Mapped[str | None]
+
+
+class IsIn(Model):
+    __tablename__ = "is_in"
+    id: Mapped[Key]
+    unit_id: Mapped[int] = _refers("unit")
+    descriptor_id: Mapped[int] = _refers("descriptor")
+    analysis_run_id: Mapped[int | None] = _refers("analysis_run")
+
+
+class ParentUnit(Model):
+    __tablename__ = "parent_unit"
+    child_id: Mapped[int] = _refers("unit", key=True)
+    parent_id: Mapped[int] = _refers("unit", key=True)
+    kind: Mapped[str]
+
+
+class NextUnit(Model):
+    __tablename__ = "next_unit"
+    previous_id: Mapped[int] = _refers("unit", key=True)
+    next_id: Mapped[int] = _refers("unit", key=True)
+
+
+class UnitInCorpus(Model):
+    __tablename__ = "unit_in_corpus"
+    corpus_id: Mapped[int] = _refers("descriptor", key=True)
+    unit_id: Mapped[int] = _refers("unit", key=True)
+
+
+class SummarySlot(Model):
+    __tablename__ = "summary_slot"
+    descriptor_id: Mapped[int] = _refers("descriptor", key=True, on_delete=None)
+    characteristic: Mapped[str] = mapped_column(primary_key=True)
+    position: Mapped[int]
+
+
+class UnitSummary(Model):
+    __tablename__ = "unit_summary"
+    unit_id: Mapped[int] = _refers("unit", key=True)
+    analysis_run_id: Mapped[int] = _refers("analysis_run")
+    packed: Mapped[list[float | None]]
+
+
+class UnitDetail(Model):
+    __tablename__ = "unit_detail"
+    unit_id: Mapped[int] = _refers("unit", key=True)
+    analysis_run_id: Mapped[int] = _refers("analysis_run")
+    descriptor_id: Mapped[int] = _refers("descriptor", key=True)
+    number: Mapped[float | None]
+    text: Mapped[str | None]
+    characteristics: Mapped[list[float | None] | None]
+
+
+class Job(Model):
+    __tablename__ = "job"
+    id: Mapped[Key]
+    kind: Mapped[str]
+    arguments: Mapped[Json]
+    status: Mapped[str]
+    progress: Mapped[float]
+    message: Mapped[str]
+    result: Mapped[Json | None]
+    error: Mapped[Json | None]
+    attempts: Mapped[int]
+    base_file_id: Mapped[int | None] = _refers("base_file")
+    created_at: Mapped[datetime]
+    started_at: Mapped[datetime | None]
+    finished_at: Mapped[datetime | None]
+
+
+class Target(Model):
+    __tablename__ = "target"
+    id: Mapped[int] = _refers("base_file", key=True)
+    kind: Mapped[str]
+
+
+class Synthesis(Model):
+    __tablename__ = "synthesis"
+    id: Mapped[Key]
+    target_id: Mapped[int | None] = _refers("target", on_delete="SET NULL")
+    job_id: Mapped[int | None] = _refers("job", on_delete="SET NULL")
+    preset: Mapped[str]
+    recipe: Mapped[Json]
+    audio_hash: Mapped[str | None]
+    outcome: Mapped[Json | None]
+    created_at: Mapped[datetime]
+
+
+class SynthesisUnit(Model):
+    __tablename__ = "synthesis_unit"
+    synthesis_id: Mapped[int] = _refers("synthesis", key=True)
+    number: Mapped[SmallKey]
+    unit_id: Mapped[int | None] = _refers("unit", on_delete="SET NULL")
+    content_hash: Mapped[str]
+    report: Mapped[Json]
