@@ -1,0 +1,11 @@
+"""The segmentation modes. A new one is a module with a `Mode`, listed here."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from caterpillar.analysis.segmentation.grain import GRAIN
+from caterpillar.analysis.segmentation.mode import Mode
+from caterpillar.analysis.segmentation.onset import ONSET
+from caterpillar.analysis.segmentation.whole_file import FILE
+
+MODES: Mapping[str, Mode] = MappingProxyType({mode.name: mode for mode in (GRAIN, ONSET, FILE)})
