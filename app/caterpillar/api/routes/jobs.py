@@ -1,0 +1,56 @@
+"""Following and cancelling long work."""
+
+import asyncio
+import time
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.concurrency import run_in_threadpool
+
+from caterpillar.api.dependencies import AppContext
+from caterpillar.api.schemas.common import Page, PathId, Problem
+from caterpillar.api.schemas.jobs import JobOut, JobsQuery, WaitQuery
+from caterpillar.store import jobs
+
+SECONDS_BETWEEN_LOOKS = 0.05
+
+router = APIRouter(tags=["jobs"])
+
+
+@router.get("/jobs")
+def list_jobs(context: AppContext, query: Annotated[JobsQuery, Query()]) -> Page[JobOut]:
+    """The jobs, oldest first."""
+    with context.engine.connect() as connection:
+        rows = jobs.list_jobs(
+            connection,
+            statuses=query.status,
+            kinds=query.kind,
+            ids=query.id,
+            after_id=query.after_id(),
+            limit=query.limit + 1,
+        )
+    return query.page(rows, JobOut.model_validate)
+
+
+@router.get("/jobs/{id}", responses={404: {"model": Problem}})
+async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Query()]) -> JobOut:
+    """One job. With `wait`, the answer comes when the job ends or the time is up."""
+
+    def look() -> JobOut:
+        with context.engine.connect() as connection:
+            return JobOut.model_validate(jobs.get_job(connection, id))
+
+    # Between looks a waiting client holds neither a thread nor a database connection.
+    deadline = time.monotonic() + query.wait
+    while (job := await run_in_threadpool(look)).status in jobs.ACTIVE:
+        if time.monotonic() >= deadline:
+            break
+        await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+    return job
+
+
+@router.post("/jobs/{id}/cancel", responses={404: {"model": Problem}, 409: {"model": Problem}})
+def cancel_job(context: AppContext, id: PathId) -> JobOut:
+    """Cancel a job. One that is running stops at its next step, unless it is at its last."""
+    with context.engine.begin() as connection:
+        return JobOut.model_validate(jobs.cancel_job(connection, id))

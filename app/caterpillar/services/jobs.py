@@ -1,0 +1,138 @@
+"""Running a job: progress, cancellation, failure, and what happens when its worker dies.
+
+A job may be begun more than once, so a handler must be safe to repeat.
+"""
+
+import json
+import logging
+import time
+from collections.abc import Callable
+from typing import Any
+
+from sqlalchemy.exc import OperationalError
+
+from caterpillar.errors import CaterpillarError, UnavailableError
+from caterpillar.services.context import Context
+from caterpillar.store import job_queue, jobs
+from caterpillar.store.jobs import JobRow
+
+Progress = Callable[[float, str], None]
+"""Reports the fraction done and the current step. Raises JobCancelledError to stop the work."""
+
+Handler = Callable[[Context, dict[str, Any], Progress], dict[str, Any]]
+
+MOST_ATTEMPTS = 3
+SECONDS_BETWEEN_REPORTS = 0.2
+
+logger = logging.getLogger(__name__)
+
+
+class JobCancelledError(Exception):
+    """The job was cancelled or deleted while it ran."""
+
+
+def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler]) -> None:
+    """Do a queued job and record how it ended. Raises only if that cannot be recorded."""
+    with context.engine.begin() as connection:
+        job = jobs.begin_attempt(connection, job_id)
+    if job is None:
+        return
+    try:
+        result = find_handler(job.kind)(context, job.arguments, _Reporter(context, job))
+        with context.engine.begin() as connection:
+            jobs.record_result(connection, job, _storable(result))
+    except JobCancelledError:
+        return
+    except Exception as error:
+        # A deadlock or a dropped connection is no fault of the job's.
+        again = isinstance(error, OperationalError) and job.attempts < MOST_ATTEMPTS
+        with context.engine.begin() as connection:
+            if again:
+                logger.warning("Job %d is tried again after: %s", job.id, error)
+                jobs.put_back(connection, job.id, count_attempt=True)
+            else:
+                jobs.record_failure(connection, job, _storable(_explain(job, error).problem()))
+        if again:
+            run_job(context, job_id, find_handler)
+
+
+def rescue_abandoned_jobs(context: Context) -> None:
+    """Queue the jobs of dead workers again, but fail those that keep killing their worker."""
+    with context.engine.begin() as connection:
+        for delivery in job_queue.withdraw_abandoned(connection):
+            for job in jobs.list_jobs(connection, ids=[delivery.job_id or 0], limit=1):
+                if job.status == "running" and job.attempts >= MOST_ATTEMPTS:
+                    failure = CaterpillarError(
+                        f"The worker died each of the {job.attempts} times that it tried this job.",
+                        fix="It may have run out of memory: try a shorter sound or fewer workers.",
+                    )
+                    jobs.record_failure(connection, job, failure.problem())
+                elif jobs.put_back(connection, job.id, count_attempt=True):
+                    job_queue.deliver(connection, job.id, delivery.priority)
+
+
+def hand_back_jobs(context: Context, worker_id: int) -> None:
+    """Leave the job of a worker that was told to stop to another, at no cost in attempts."""
+    with context.engine.begin() as connection:
+        for delivery in job_queue.withdraw_from_worker(connection, worker_id):
+            if delivery.job_id and jobs.put_back(connection, delivery.job_id, count_attempt=False):
+                job_queue.deliver(connection, delivery.job_id, delivery.priority)
+
+
+class _Reporter:
+    """Writes progress: each new step at once, and the same step a few times a second."""
+
+    def __init__(self, context: Context, job: JobRow) -> None:
+        self._context = context
+        self._job = job
+        self._step: str | None = None
+        self._due = 0.0
+
+    def __call__(self, fraction: float, message: str) -> None:
+        # A counter in the message does not make it a new step.
+        step = "".join(filter(str.isalpha, message))
+        if step == self._step and time.monotonic() < self._due:
+            return
+        self._step, self._due = step, time.monotonic() + SECONDS_BETWEEN_REPORTS
+        fraction = min(1.0, max(0.0, float(fraction)))
+        with self._context.engine.begin() as connection:
+            if not jobs.record_progress(connection, self._job, fraction, message):
+                raise JobCancelledError
+
+
+def _explain(job: JobRow, error: Exception) -> CaterpillarError:
+    if isinstance(error, CaterpillarError):
+        return error
+    logger.error("Job %d (%s) failed.", job.id, job.kind, exc_info=error)
+    if isinstance(error, MemoryError):
+        return CaterpillarError(
+            "The worker ran out of memory.", fix="Try a shorter sound or fewer workers."
+        )
+    if isinstance(error, OperationalError):
+        return UnavailableError("The database could not do the work.", fix="See the worker's log.")
+    if isinstance(error, OSError) and error.strerror:
+        return UnavailableError(f"The worker could not read or write a file: {error.strerror}.")
+    return CaterpillarError(
+        f"An internal error occurred ({type(error).__name__}).", fix="See the worker's log."
+    )
+
+
+def _storable(document: dict[str, Any]) -> dict[str, Any]:
+    """The document as jsonb accepts it: no NaN, no NUL, no lone surrogate, no Python object."""
+
+    def clean(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {clean(key): clean(item) for key, item in value.items()}
+        if isinstance(value, list):
+            return [clean(item) for item in value]
+        if isinstance(value, str):
+            return value.replace("\0", "?").encode(errors="replace").decode()
+        return value
+
+    def plain(value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    cleaned: dict[str, Any] = clean(
+        json.loads(json.dumps(document, default=plain), parse_constant=str)
+    )
+    return cleaned
