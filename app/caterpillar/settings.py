@@ -1,0 +1,57 @@
+"""Settings, read from environment variables that start with CATERPILLAR_."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from platformdirs import user_data_path
+from pydantic import Field, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+_PREFIX = "CATERPILLAR_"
+
+
+class Settings(BaseSettings):
+    """Where Caterpillar keeps its data, and who may talk to it. An empty variable is unset."""
+
+    model_config = SettingsConfigDict(env_prefix=_PREFIX, env_ignore_empty=True)
+
+    home: Path = Field(
+        default_factory=lambda: user_data_path("caterpillar", appauthor=False),
+        description="The folder of the embedded database and the stored sounds.",
+    )
+    database_url: str | None = Field(
+        default=None, repr=False, description="A PostgreSQL server in place of the embedded one."
+    )
+    storage_url: str | None = Field(
+        default=None, repr=False, description="A folder or fsspec URL in place of home/blobs."
+    )
+    url: str | None = Field(default=None, description="The server that commands talk to.")
+    token: str | None = Field(default=None, repr=False, description="The token for that server.")
+    allowed_hosts: Annotated[list[str], NoDecode] = Field(
+        default=[], description="Host names to answer to besides loopback, separated by commas."
+    )
+    allowed_origins: Annotated[list[str], NoDecode] = Field(
+        default=[], description="Web origins that may call the API, separated by commas."
+    )
+
+    @field_validator("home")
+    @classmethod
+    def _make_absolute(cls, home: Path) -> Path:
+        return home.expanduser().absolute()
+
+    @field_validator("allowed_hosts", "allowed_origins", mode="before")
+    @classmethod
+    def _split_at_commas(cls, value: Any) -> Any:
+        if isinstance(value, str):
+            return [item.strip() for item in value.split(",") if item.strip()]
+        return value
+
+    def environment(self) -> dict[str, str]:
+        """Variables that give a child process these settings, when laid over `os.environ`.
+
+        Unset settings are there as empty strings, so that they hide inherited values.
+        """
+        return {
+            _PREFIX + name.upper(): ",".join(value) if isinstance(value, list) else str(value or "")
+            for name, value in self
+        }

@@ -1,0 +1,216 @@
+"""Files stored under the SHA-256 of their bytes, in a local folder or wherever fsspec reaches."""
+
+import errno
+import hashlib
+import io
+import os
+import re
+import tempfile
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import fsspec
+from fsspec.implementations.local import LocalFileSystem
+
+from caterpillar.errors import InvalidInputError, NotFoundError, UnavailableError
+
+_HASH = re.compile("[0-9a-f]{64}")
+_CHUNK_BYTES = 1 << 20
+_ABANDONED_SECONDS = 24 * 3600
+_IN_USE_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Blob:
+    hash: str
+    size: int
+
+
+class BlobStore:
+    """A blob appears whole or not at all, and is on disk when a `put_` method returns.
+
+    Blobs of a remote store are read through the folder `cache`. It is kept under `cache_bytes`,
+    except that what was asked for in the last ten minutes stays.
+    """
+
+    def __init__(self, location: str | Path, cache: Path, cache_bytes: int = 4 << 30) -> None:
+        try:
+            self._files, root = fsspec.url_to_fs(str(location))
+        except (ImportError, ValueError) as error:
+            raise UnavailableError(
+                f"The storage cannot be opened: {str(error).rstrip('.')}.",
+                fix="Check CATERPILLAR_STORAGE_URL. An s3:// URL needs the package s3fs.",
+            ) from error
+        self._root: str = root.rstrip("/")
+        self._is_remote = not isinstance(self._files, LocalFileSystem)
+        self._local = cache if self._is_remote else Path(root)
+        self._cache_bytes = cache_bytes
+        self._incoming = self._local / "incoming"
+        with self._explained():
+            self._local.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._incoming.mkdir(exist_ok=True)
+            self._sweep_incoming()
+
+    def put_bytes(self, data: bytes) -> Blob:
+        return self.put_stream(io.BytesIO(data))
+
+    def put_file(self, path: Path) -> Blob:
+        with path.open("rb") as stream:
+            return self.put_stream(stream)
+
+    def put_stream(self, stream: IO[bytes]) -> Blob:
+        """Store what is left to read of a binary file, in bounded memory."""
+        with self._explained(), self._staged(stream) as (staged, blob):
+            if self._is_remote and not self.exists(blob.hash):
+                self._upload(staged, blob.hash)
+            self._keep(staged, blob)
+        return blob
+
+    def local_path(self, content_hash: str) -> Path:
+        """A file with the blob's bytes, to be opened soon and only for reading."""
+        path = self._local / _key(content_hash)
+        with self._explained():
+            try:
+                if not self._is_remote:
+                    path.stat()
+                elif not _touch(path):
+                    self._download(content_hash)
+            except FileNotFoundError:
+                raise NotFoundError(
+                    f"The storage has no file with the hash {content_hash}.",
+                    received=content_hash,
+                    fix="Check that the storage is the one that belongs to this database.",
+                ) from None
+        return path
+
+    def exists(self, content_hash: str) -> bool:
+        with self._explained():
+            self._files.invalidate_cache()
+            return bool(self._files.exists(self._address(content_hash)))
+
+    def delete(self, content_hash: str) -> None:
+        """Remove a blob, if it is there."""
+        with self._explained():
+            with suppress(FileNotFoundError):
+                self._files.rm_file(self._address(content_hash))
+            (self._local / _key(content_hash)).unlink(missing_ok=True)
+
+    def hashes(self) -> list[str]:
+        """Every stored blob, in order."""
+        with self._explained():
+            self._files.invalidate_cache()
+            names = (path.rpartition("/")[2] for path in self._files.find(self._root))
+            return sorted(name for name in names if _HASH.fullmatch(name))
+
+    def _address(self, content_hash: str) -> str:
+        return f"{self._root}/{_key(content_hash)}"
+
+    @contextmanager
+    def _staged(self, stream: IO[bytes]) -> Iterator[tuple[Path, Blob]]:
+        descriptor, name = tempfile.mkstemp(dir=self._incoming)
+        try:
+            digest, size = hashlib.sha256(), 0
+            with os.fdopen(descriptor, "wb") as file:
+                while chunk := stream.read(_CHUNK_BYTES):
+                    digest.update(chunk)
+                    size += file.write(chunk)
+            yield Path(name), Blob(digest.hexdigest(), size)
+        finally:
+            Path(name).unlink(missing_ok=True)
+
+    def _keep(self, staged: Path, blob: Blob) -> None:
+        """Replaces a copy that is there already, so that adding a file again mends damage."""
+        path = self._local / _key(blob.hash)
+        path.parent.mkdir(exist_ok=True)
+        _sync(staged)
+        staged.replace(path)
+        _sync(path.parent)
+        _sync(self._local)
+        if self._is_remote:
+            self._trim_cache()
+
+    def _upload(self, staged: Path, content_hash: str) -> None:
+        # Not every protocol hides a half-written file, as object stores do.
+        address = self._address(content_hash)
+        partial = f"{address}.{uuid.uuid4().hex}.part"
+        self._files.makedirs(address.rpartition("/")[0], exist_ok=True)
+        self._files.put_file(str(staged), partial)
+        self._files.mv(partial, address)
+
+    def _download(self, content_hash: str) -> None:
+        with (
+            self._files.open(self._address(content_hash), "rb") as stream,
+            self._staged(stream) as (staged, blob),
+        ):
+            if blob.hash != content_hash:
+                raise UnavailableError(
+                    f"The stored file with the hash {content_hash} is damaged.",
+                    fix="Restore it from a backup.",
+                )
+            self._keep(staged, blob)
+
+    def _trim_cache(self) -> None:
+        total = 0
+        for used, size, path in sorted(_ages(self._local.glob("??/*")), reverse=True):
+            total += size
+            if total > self._cache_bytes and used < time.time() - _IN_USE_SECONDS:
+                path.unlink(missing_ok=True)
+
+    def _sweep_incoming(self) -> None:
+        for written, _, path in _ages(self._incoming.iterdir()):
+            if written < time.time() - _ABANDONED_SECONDS:
+                path.unlink(missing_ok=True)
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise UnavailableError(
+                    f"There is no room on the disk to store the file: {error.strerror}.",
+                    fix="Free some space, or set CATERPILLAR_STORAGE_URL to a larger place.",
+                ) from error
+            raise UnavailableError(
+                f"The storage cannot be used: {error}.",
+                fix="Check CATERPILLAR_HOME and CATERPILLAR_STORAGE_URL, and your rights there.",
+            ) from error
+
+
+def _key(content_hash: str) -> str:
+    if not _HASH.fullmatch(content_hash):
+        raise InvalidInputError(
+            "That is not a content hash.",
+            received=content_hash,
+            allowed="64 lower-case hexadecimal digits",
+        )
+    return f"{content_hash[:2]}/{content_hash}"
+
+
+def _touch(path: Path) -> bool:
+    """Mark a cached file as just used; false if it is not there."""
+    try:
+        os.utime(path)
+    except FileNotFoundError:
+        return False
+    return True
+
+
+def _ages(paths: Iterator[Path]) -> Iterator[tuple[float, int, Path]]:
+    for path in paths:
+        with suppress(FileNotFoundError):  # Other processes work in the same folder.
+            status = path.stat()
+            yield status.st_mtime, status.st_size, path
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,71 @@
+-- Views over descriptors, files and corpora.
+
+CREATE VIEW feature_type AS SELECT * FROM descriptor WHERE kind = 'feature';
+COMMENT ON VIEW feature_type IS 'Descriptors that have a value per unit.';
+CREATE VIEW corpus AS SELECT * FROM descriptor WHERE kind IN ('corpus', 'category');
+COMMENT ON VIEW corpus IS 'Whatever can serve as a corpus: corpora and categories.';
+CREATE VIEW corpus_only AS SELECT * FROM descriptor WHERE kind = 'corpus';
+COMMENT ON VIEW corpus_only IS 'Corpora.';
+CREATE VIEW category AS SELECT * FROM descriptor WHERE kind = 'category';
+COMMENT ON VIEW category IS 'Categories.';
+
+CREATE VIEW is_a_view AS
+SELECT is_a.*, child.name AS child, parent.name AS parent
+FROM is_a
+JOIN descriptor child ON child.id = is_a.child_id
+JOIN descriptor parent ON parent.id = is_a.parent_id;
+COMMENT ON VIEW is_a_view IS 'The hierarchy, with names.';
+
+CREATE VIEW analyses_view AS
+SELECT analyses.*, program.component, program.version AS component_version, descriptor.name AS descriptor
+FROM analyses
+JOIN feature_analysis program ON program.id = analyses.feature_analysis_id
+JOIN descriptor ON descriptor.id = analyses.descriptor_id;
+COMMENT ON VIEW analyses_view IS 'Which program puts out which descriptor, with names.';
+
+CREATE VIEW sound_file AS SELECT * FROM base_file WHERE kind = 'sound';
+COMMENT ON VIEW sound_file IS 'Sounds.';
+CREATE VIEW feature_file AS SELECT * FROM base_file WHERE kind = 'feature';
+COMMENT ON VIEW feature_file IS 'Files of descriptor curves.';
+CREATE VIEW virtual_file AS SELECT * FROM base_file WHERE kind = 'virtual';
+COMMENT ON VIEW virtual_file IS 'Files that hold the units of a target.';
+
+CREATE VIEW analysis_run_view AS
+SELECT run.*, base_file.name AS file, feature_file.content_hash AS feature_hash,
+       program.component, program.version, program.arguments
+FROM analysis_run run
+JOIN base_file ON base_file.id = run.base_file_id
+JOIN feature_analysis program ON program.id = run.feature_analysis_id
+LEFT JOIN base_file feature_file ON feature_file.id = run.feature_file_id;
+COMMENT ON VIEW analysis_run_view IS 'Analysis runs, with their files and programs.';
+
+CREATE VIEW unit_view AS
+SELECT unit.*, unit.end_time - unit.start_time AS duration, base_file.name AS file
+FROM unit JOIN base_file ON base_file.id = unit.base_file_id;
+COMMENT ON VIEW unit_view IS 'Units, with durations and file names.';
+
+CREATE VIEW direct_corpus_files AS
+SELECT DISTINCT is_in.descriptor_id AS corpus_id, unit.base_file_id
+FROM is_in JOIN unit ON unit.id = is_in.unit_id
+WHERE unit.type = 'representant';
+COMMENT ON VIEW direct_corpus_files IS 'Files that were put into a corpus or category.';
+
+CREATE VIEW corpus_files AS
+SELECT DISTINCT is_a.parent_id AS corpus_id, direct.base_file_id
+FROM direct_corpus_files direct JOIN is_a ON is_a.child_id = direct.corpus_id;
+COMMENT ON VIEW corpus_files IS 'Every corpus and category of every file.';
+
+CREATE VIEW corpus_summary AS
+SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, totals.*
+FROM corpus, LATERAL (
+    SELECT count(*) AS file_count, coalesce(sum(unit_count), 0)::bigint AS unit_count,
+           coalesce(sum(base_file.duration), 0) AS duration
+    FROM (
+        SELECT unit.base_file_id, count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count
+        FROM unit_in_corpus JOIN unit ON unit.id = unit_in_corpus.unit_id
+        WHERE unit_in_corpus.corpus_id = corpus.id
+        GROUP BY unit.base_file_id
+    ) per_file
+    JOIN base_file ON base_file.id = per_file.base_file_id
+) totals;
+COMMENT ON VIEW corpus_summary IS 'Files, units and seconds of file per corpus and category.';
