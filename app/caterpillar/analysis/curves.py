@@ -1,0 +1,97 @@
+"""Descriptor values frame by frame, and the feature file that keeps them.
+
+Every sound is analysed at one rate. Frame i is centred on time i / FRAME_RATE, and the last frame
+is the last whose centre lies within the sound. A feature file is a NumPy .npz archive: an array
+per curve, and `header.json`.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from io import BytesIO
+from pathlib import Path
+from typing import BinaryIO
+from zipfile import ZipFile, ZipInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+SAMPLE_RATE = 44100
+WINDOW = 2048
+HOP = 256
+FRAME_RATE = SAMPLE_RATE / HOP
+
+Curve = NDArray[np.float32]
+"""(frames,) or (frames, width). NaN means that a frame has no value."""
+
+_HEADER = "header.json"
+_CHUNK_FRAMES = 16384
+
+
+@dataclass(frozen=True)
+class Curves:
+    """`duration` is in seconds, and `sample_count` is at the source's own rate."""
+
+    duration: float
+    sample_count: int
+    values: dict[str, Curve]
+    versions: dict[str, int]
+
+
+def save_curves(curves: Curves) -> bytes:
+    """The feature file. Equal curves give equal bytes."""
+    buffer = BytesIO()
+    write_curves(curves, buffer)
+    return buffer.getvalue()
+
+
+def write_curves(curves: Curves, file: BinaryIO) -> None:
+    """As `save_curves`, into a seekable file, without a second copy in memory."""
+    header = {
+        "duration": curves.duration,
+        "sample_count": curves.sample_count,
+        "versions": curves.versions,
+    }
+    with ZipFile(file, "w") as archive:
+        archive.writestr(_entry(_HEADER), json.dumps(header, sort_keys=True))
+        for name, curve in sorted(curves.values.items()):
+            dtype = "<f2" if all(map(_fits_half_precision, _chunks(curve))) else "<f4"
+            with archive.open(_entry(f"{name}.npy"), "w", force_zip64=True) as member:
+                layout = {"descr": dtype, "fortran_order": False, "shape": curve.shape}
+                np.lib.format.write_array_header_1_0(member, layout)
+                for chunk in _chunks(curve):
+                    member.write(chunk.astype(dtype).tobytes())
+
+
+def load_curves(path: Path | str | BinaryIO, names: Iterable[str] | None = None) -> Curves:
+    """Read the named curves, or all. Names that the file lacks are left out of `values`.
+
+    `versions` always lists every curve in the file, so no names at all tell what is out of date.
+    """
+    wanted = None if names is None else set(names)
+    values = {}
+    with ZipFile(path) as archive:
+        header = json.loads(archive.read(_HEADER))
+        for entry in archive.namelist():
+            name = entry.removesuffix(".npy")
+            if entry != _HEADER and (wanted is None or name in wanted):
+                with archive.open(entry) as member:
+                    stored = np.lib.format.read_array(member, allow_pickle=False)
+                values[name] = stored.astype(np.float32, copy=False)
+    return Curves(header["duration"], header["sample_count"], values, header["versions"])
+
+
+def _entry(name: str) -> ZipInfo:
+    """An entry that records neither the time nor the platform."""
+    entry = ZipInfo(name)
+    entry.create_system = 3
+    return entry
+
+
+def _chunks(curve: Curve) -> list[Curve]:
+    return np.split(curve, range(_CHUNK_FRAMES, len(curve), _CHUNK_FRAMES))
+
+
+def _fits_half_precision(curve: Curve) -> bool:
+    with np.errstate(over="ignore"):
+        return np.array_equal(curve.astype(np.float16), curve, equal_nan=True)

@@ -1,0 +1,1 @@
+"""The descriptors, each declared beside the function that computes it."""

@@ -1,0 +1,60 @@
+"""The spectrum in mel bands, and its cepstrum.
+
+Both are rounded to half precision, far finer than anyone hears, which halves a feature file.
+"""
+
+from functools import cache
+
+import numpy as np
+import scipy.fft
+
+from caterpillar.analysis.curves import Curve
+from caterpillar.analysis.descriptors.declaration import curve
+from caterpillar.analysis.frames import FREQUENCIES, Frames, decibels
+
+MEL_BANDS = 40
+COEFFICIENTS = 20
+_CEPSTRUM_RANGE_DB = 60
+
+
+@cache
+def _triangles(top_hertz: float) -> Curve:
+    """(bins up to the top, MEL_BANDS), each of height 1, on the mel scale of HTK."""
+    edges = 700 * np.expm1(np.linspace(0, np.log1p(top_hertz / 700), MEL_BANDS + 2))
+    hertz = FREQUENCIES[: np.searchsorted(FREQUENCIES, top_hertz)]
+    bands = [np.interp(hertz, edges[band : band + 3], [0, 1, 0]) for band in range(MEL_BANDS)]
+    return np.stack(bands, axis=1).astype(np.float32)
+
+
+def _band_powers(frames: Frames, top_hertz: float) -> Curve:
+    triangles = _triangles(top_hertz)
+    return frames.power[:, : len(triangles)] @ triangles
+
+
+def _half_precision(values: Curve) -> Curve:
+    return values.astype(np.float16).astype(np.float32)
+
+
+@curve(
+    unit="dB",
+    group="spectral",
+    width=COEFFICIENTS,
+    element_names=tuple(f"c{order}" for order in range(1, COEFFICIENTS + 1)),
+    description="Timbre regardless of level: cepstral coefficients 1 to 20 of 40 mel bands up to "
+    "8 kHz, each at most 60 dB under the strongest; 0 in silence.",
+)
+def mfcc(frames: Frames) -> Curve:
+    bands = _band_powers(frames, 8000)
+    relative = bands / np.maximum(bands.max(axis=1, keepdims=True), np.finfo(np.float32).tiny)
+    above_floor = np.maximum(decibels(relative) + _CEPSTRUM_RANGE_DB, 0)
+    return _half_precision(scipy.fft.dct(above_floor, norm="ortho")[:, 1 : COEFFICIENTS + 1])
+
+
+@curve(
+    unit="dB",
+    group="auxiliary",
+    width=MEL_BANDS,
+    description="The power in 40 mel bands up to 16 kHz; -120 in silence.",
+)
+def log_mel(frames: Frames) -> Curve:
+    return _half_precision(decibels(_band_powers(frames, 16000)))

@@ -1,0 +1,27 @@
+"""Every built-in descriptor, gathered from the modules that declare them."""
+
+from collections.abc import Mapping
+from types import MappingProxyType, ModuleType
+
+from caterpillar.analysis.descriptors import energy, mel, perceptual, pitch, spectral, unit
+from caterpillar.analysis.descriptors.declaration import Descriptor
+
+__all__ = ["CURVES", "DESCRIPTORS", "Descriptor"]
+
+
+def _declared_in(*modules: ModuleType) -> list[Descriptor]:
+    members = (member for module in modules for member in vars(module).values())
+    return [member for member in members if isinstance(member, Descriptor)]
+
+
+_DECLARED = _declared_in(unit, energy, pitch, perceptual, spectral, mel)
+
+DESCRIPTORS: Mapping[str, Descriptor] = MappingProxyType(
+    {declared.name: declared for declared in _DECLARED if declared.group != "auxiliary"}
+)
+"""What users can filter and select by, in the order of declaration."""
+
+CURVES: Mapping[str, Descriptor] = MappingProxyType(
+    {declared.name: declared for declared in _DECLARED if declared.source == "curve"}
+)
+"""What a feature file holds: the descriptors that are curves, and the auxiliary curves."""

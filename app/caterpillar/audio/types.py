@@ -1,0 +1,37 @@
+"""What decoding gives: samples, and the facts about a file."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float32]
+"""(frames, channels), with full scale at 1."""
+
+
+@dataclass(frozen=True)
+class Audio:
+    samples: Samples
+    sample_rate: int
+
+    @property
+    def channels(self) -> int:
+        return int(self.samples.shape[1])
+
+    @property
+    def duration(self) -> float:
+        return len(self.samples) / self.sample_rate
+
+
+@dataclass(frozen=True)
+class AudioInfo:
+    """`sample_type` is "integer", "float" or a codec's name; a lossy codec has no `bits`."""
+
+    format: str
+    sample_rate: int
+    channels: int
+    sample_count: int
+    bits: int | None
+    sample_type: str
+    duration: float
+    tags: dict[str, str] = field(default_factory=dict)
