@@ -125,7 +125,7 @@ def first_true(mask: Mask) -> Integers:
 
 
 def last_true(mask: Mask) -> Integers:
-    return mask.shape[1] - 1 - first_true(mask[:, ::-1])
+    return np.asarray(mask.shape[1] - 1 - first_true(mask[:, ::-1]))
 
 
 def moments(points: Floats, shares: Floats) -> Moments:

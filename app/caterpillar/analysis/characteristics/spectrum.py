@@ -29,8 +29,8 @@ def band_share(excerpts: Excerpts, band: int) -> Floats:
     centres = _frequencies(shares)
     lows = np.maximum(centres - centres[1] / 2, 0.0)
     highs = np.minimum(centres + centres[1] / 2, centres[-1])
-    edges = BAND_EDGES[band : band + 2]
-    inside = (np.clip(highs, *edges) - np.clip(lows, *edges)) / (highs - lows)
+    low, high = BAND_EDGES[band : band + 2]
+    inside = (np.clip(highs, low, high) - np.clip(lows, low, high)) / (highs - lows)
     return np.where(excerpts.is_flat, float(band == 0), total(shares * inside))
 
 
