@@ -37,7 +37,7 @@ def to_conninfo(url: str) -> str:
             fix="Write postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with any @, / or % in the"
             " password as %40, %2F or %25.",
         )
-    return make_dsn(**{**_CONNECTION_DEFAULTS, **given})
+    return str(make_dsn(**{**_CONNECTION_DEFAULTS, **given}))
 
 
 def open_engine(conninfo: str) -> Engine:
@@ -86,7 +86,7 @@ def _configure_session(driver_connection: Any, _: object) -> None:
 
 
 def _check_server(connection: Connection, server: str) -> None:
-    version = (connection.dialect.server_version_info or (0,))[0]
+    version = int(connection.execute(text("SHOW server_version_num")).scalar_one()) // 10_000
     if version < OLDEST_POSTGRESQL:
         raise UnavailableError(
             f"Version {version} of {server} is too old.",

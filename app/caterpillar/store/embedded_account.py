@@ -54,9 +54,9 @@ class Account:
                 self._allow(path, _PASS)
 
     def let_run(self, installation: Path) -> None:
-        """Let this account run PostgreSQL, even if it was installed under a strict umask."""
+        """Let this account use these programs, even if they were installed under a strict umask."""
         self.let_reach(installation)
-        if not self._is_mine and not (installation / "bin").stat().st_mode & stat.S_IROTH:
+        if not self._is_mine and not installation.stat().st_mode & stat.S_IROTH:
             for path in installation.rglob("*"):
                 self._allow(path, _READ | (_PASS if path.stat().st_mode & stat.S_IXUSR else 0))
 

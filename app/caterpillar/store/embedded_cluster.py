@@ -111,6 +111,8 @@ class Cluster:
         account = database_account(self._folder)
         account.let_reach(self._folder)
         account.let_run(binaries().parent)
+        if (libraries := binaries().parents[1].with_suffix(".libs")).is_dir():
+            account.let_run(libraries)
         with suppress(FileNotFoundError):
             if self._log.stat().st_size > _LOG_BYTES:
                 self._log.replace(self._log.with_suffix(".log.old"))

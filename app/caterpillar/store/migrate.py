@@ -1,5 +1,7 @@
 """Brings a database to this release's schema at start-up."""
 
+from collections.abc import Iterable
+from importlib.resources import files
 from pathlib import Path
 
 from sqlalchemy import Connection, Engine, text
@@ -7,6 +9,7 @@ from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
 from caterpillar.store.database import driver_message
+from caterpillar.store.seed import sync_registry
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -19,37 +22,48 @@ def sql_folder(name: str) -> Path:
 
 def known_revisions() -> list[str]:
     """Oldest first. Read from the file names, as importing Alembic would slow every command."""
-    files = (sql_folder("migrations") / "versions").glob("[0-9]*_*.py")
-    return sorted(file.name.partition("_")[0] for file in files)
+    revisions = (sql_folder("migrations") / "versions").glob("[0-9]*_*.py")
+    return sorted(file.name.partition("_")[0] for file in revisions)
 
 
 def migrate(engine: Engine) -> None:
-    """Upgrade the schema and declare the descriptors, in one transaction, one process at a time."""
+    """Upgrade the schema and declare the descriptors, one process at a time."""
     try:
-        with engine.begin() as connection:
-            connection.execute(
-                text("SELECT pg_advisory_xact_lock(hashtext('caterpillar.migrate'))")
-            )
+        with engine.connect() as connection:
+            # The lock outlasts each revision's transaction, and ends with this connection.
+            connection.detach()
+            connection.execute(text("SELECT pg_advisory_lock(hashtext('caterpillar.migrate'))"))
             if _needs_upgrade(connection):
                 _enable_pgvector(connection)
-                upgrade(connection)
-            _seed(connection)
+                connection.commit()
+                _upgrade(connection)
+            sync_registry(connection)
+            connection.commit()
     except DBAPIError as error:
         raise UnavailableError(
-            f"The database could not be set up, and is unchanged: {driver_message(error)}",
+            f"The database could not be set up: {driver_message(error)}",
             fix="Caterpillar needs a database of its own, in which its user may create tables.",
         ) from error
 
 
-def _seed(connection: Connection) -> None:
-    if (_PACKAGE / "analysis" / "registry.py").exists():
-        from caterpillar.store.seed import sync_registry
+def run_scripts(connection: Connection, scripts: Iterable[Path]) -> None:
+    """Run SQL files in the order of their names."""
+    for script in sorted(scripts):
+        connection.exec_driver_sql(
+            script.read_text("utf-8"), execution_options={"no_parameters": True}
+        )
 
-        sync_registry(connection)
+
+def queue_scripts(first: str, last: str) -> list[Path]:
+    """Procrastinate's migrations for a range of its versions, written like 03.04.00.
+
+    It only ever adds such files, so a range stays the same in its later releases.
+    """
+    folder = Path(str(files("procrastinate"))) / "sql" / "migrations"
+    return [path for path in folder.glob("*.sql") if first <= path.name.partition("_")[0] <= last]
 
 
-def upgrade(connection: Connection) -> None:
-    """Run the missing revisions in the caller's transaction."""
+def _upgrade(connection: Connection) -> None:
     from alembic import command
     from alembic.config import Config
 
