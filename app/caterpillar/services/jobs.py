@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import CaterpillarError, UnavailableError
@@ -45,15 +46,19 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
         return
     except Exception as error:
         # A deadlock or a dropped connection is no fault of the job's.
-        again = isinstance(error, OperationalError) and job.attempts < MOST_ATTEMPTS
-        with context.engine.begin() as connection:
-            if again:
-                logger.warning("Job %d is tried again after: %s", job.id, error)
-                jobs.put_back(connection, job.id, count_attempt=True)
-            else:
-                jobs.record_failure(connection, job, _storable(_explain(job, error).problem()))
-        if again:
+        if isinstance(error, OperationalError) and job.attempts < MOST_ATTEMPTS:
+            logger.warning("Job %d is tried again after: %s", job.id, error)
             run_job(context, job_id, find_handler)
+            return
+        problem = _storable(_explain(job, error).problem())
+        with context.engine.begin() as connection:
+            jobs.record_failure(connection, job, problem)
+
+
+def show_alive(connection: Connection, worker_id: int) -> None:
+    """Keep a worker's jobs from being rescued for as long as this connection is open."""
+    with connection.begin():
+        job_queue.hold_worker_lock(connection, worker_id)
 
 
 def rescue_abandoned_jobs(context: Context) -> None:

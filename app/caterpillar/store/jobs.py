@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, and_, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, and_, case, func, insert, select, update
 
 from caterpillar.errors import ConflictError, NotFoundError
 from caterpillar.store.job_queue import deliver
@@ -82,10 +82,10 @@ def cancel_job(connection: Connection, id: int) -> JobRow:
 
 
 def begin_attempt(connection: Connection, id: int) -> JobRow | None:
-    """Mark a queued job as running; None if it was cancelled or deleted meanwhile."""
+    """Mark a job as running, ousting any earlier attempt; None if it is no longer wanted."""
     return connection.execute(
         update(Job)
-        .where(Job.id == id, Job.status == "queued")
+        .where(Job.id == id, Job.status.in_(ACTIVE))
         .values(status="running", attempts=Job.attempts + 1, started_at=func.now())
         .returning(*_COLUMNS)
     ).first()
@@ -115,7 +115,8 @@ def record_failure(connection: Connection, attempt: JobRow, problem: Json) -> No
 
 def put_back(connection: Connection, id: int, *, count_attempt: bool) -> bool:
     """Mark an unfinished job as queued again; False if it has ended."""
-    attempts = Job.attempts if count_attempt else func.greatest(Job.attempts - 1, 0)
+    begun = case((Job.status == "running", 1), else_=0)
+    attempts = Job.attempts if count_attempt else Job.attempts - begun
     change = (
         update(Job)
         .where(Job.id == id, Job.status.in_(ACTIVE))

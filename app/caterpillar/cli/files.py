@@ -1,0 +1,116 @@
+"""Reading and writing the files that a command is given, with errors that name them."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from caterpillar.errors import InvalidInputError, UnreadableFileError
+
+
+def printable(path: Path | str) -> str:
+    """A path as valid text, even if its name is in a legacy encoding."""
+    return os.fsencode(path).decode(errors="backslashreplace")
+
+
+def open_to_read(path: Path) -> BinaryIO:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        raise UnreadableFileError(f"Cannot read {printable(path)}: {error.strerror}.") from None
+
+
+def read_json_object(path: Path) -> dict[str, Any]:
+    """A JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    name = printable(path)
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in members:
+                raise InvalidInputError(f"{name} gives '{key}' twice.", fix="Keep one of them.")
+            members[key] = value
+        return members
+
+    def finite(text: str) -> float:
+        if abs(number := float(text)) < float("inf"):
+            return number
+        raise InvalidInputError(f"{name} holds {text}, which is not a finite number.")
+
+    with open_to_read(path) as file:
+        content = file.read()
+    try:
+        document = json.loads(
+            content, object_pairs_hook=without_repeats, parse_constant=finite, parse_float=finite
+        )
+    except json.JSONDecodeError as error:
+        line = error.doc.split("\n")[error.lineno - 1]
+        raise UnreadableFileError(
+            f"{name} is not JSON: {error.msg} at line {error.lineno}, column {error.colno}.",
+            received=line[max(0, error.colno - 60) : error.colno + 60].strip() or None,
+            fix="JSON needs straight double quotes, and allows no comments or trailing commas.",
+        ) from None
+    except UnicodeDecodeError as error:
+        number = content.count(b"\n", 0, error.start) + 1
+        raise UnreadableFileError(
+            f"{name} is not UTF-8 or UTF-16 text at line {number}.", fix="Save it as UTF-8."
+        ) from None
+    except (RecursionError, ValueError):
+        raise UnreadableFileError(f"{name} is nested too deeply or holds a huge number.") from None
+    if not isinstance(document, dict):
+        raise InvalidInputError(f"{name} must hold one JSON object, in braces.")
+    return document
+
+
+def check_writable(path: Path) -> None:
+    """Fail before the work rather than after it."""
+    with _explaining_write_errors(path):
+        if path.is_dir():
+            raise InvalidInputError(f"{printable(path)} is a folder.", fix="Name a file in it.")
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InvalidInputError(f"Cannot write {printable(path)}: it is read-only.")
+        if not _is_stream(path):
+            draft = _draft_beside(path)
+            draft.touch()
+            draft.unlink()
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` when the block ends well, and only then."""
+    with _explaining_write_errors(path):
+        if _is_stream(path):
+            with path.open("wb") as file:
+                yield file
+            return
+        draft = _draft_beside(path)
+        try:
+            with draft.open("xb") as file:
+                yield file
+            draft.replace(os.path.realpath(path))
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, such as /dev/stdout, must be written to and not replaced."""
+    return path.exists() and not path.is_file()
+
+
+def _draft_beside(path: Path) -> Path:
+    return Path(os.path.realpath(path)).with_name(f".caterpillar-{secrets.token_hex(6)}.part")
+
+
+@contextmanager
+def _explaining_write_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        missing = isinstance(error, FileNotFoundError)
+        raise InvalidInputError(
+            f"Cannot write {printable(path)}: {error.strerror}.",
+            fix=f"Create the folder {printable(path.parent)} first." if missing else None,
+        ) from None

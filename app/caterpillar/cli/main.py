@@ -1,0 +1,50 @@
+"""The `caterpillar` command."""
+
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from caterpillar.cli.commands import add, demo, serve, synth, units, worker
+from caterpillar.cli.console import show_error
+from caterpillar.errors import CaterpillarError
+
+COMMANDS = (demo.demo, add.add, units.units, synth.synth, serve.serve, worker.worker)
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in COMMANDS:
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"caterpillar {version('caterpillar-server')}")
+        raise typer.Exit
+
+
+@app.callback()
+def caterpillar(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Make new sound out of pieces of your own. Start with `caterpillar demo`."""
+
+
+def main() -> None:
+    # Unwind as after Ctrl-C, so that workers and the embedded database are stopped in order.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        app(prog_name="caterpillar")
+    except CaterpillarError as error:
+        show_error(error)
+        sys.exit(1)

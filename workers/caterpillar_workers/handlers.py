@@ -1,0 +1,12 @@
+"""Which function does each kind of job. A new kind needs one line here."""
+
+from collections.abc import Mapping
+
+from caterpillar.services.ingest import analyse_sound
+from caterpillar.services.jobs import Handler
+from caterpillar.services.synthesise import run_synthesis
+
+HANDLERS: Mapping[str, Handler] = {
+    "analyse_sound": analyse_sound,
+    "synthesise": run_synthesis,
+}
