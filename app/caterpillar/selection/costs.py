@@ -1,14 +1,25 @@
 """What the costs of a recipe are made of. The store turns the target cost into SQL."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.features import Feature, KnownDescriptor, parse_feature
 from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.scaling import Scale
 
 # A unit that is this much too short still counts as long enough.
 DURATION_TOLERANCE = 0.001
+# In spreads. It keeps the exponential of the duration distance finite.
+LARGEST_SHORTFALL = 10
+# How a gain changes a descriptor: by the power ratio to this exponent, or None for adding dB.
+GAIN_LAWS: Mapping[str, float | None] = {
+    "level": None,
+    "log_energy": None,
+    "energy": 1.0,
+    "loudness": math.log10(2),
+}
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,11 @@ def join_features(recipe: Recipe, descriptors: Mapping[str, KnownDescriptor]) ->
         if weight * recipe.join.weight > 0:
             features.append(JoinFeature(*sides, weight * recipe.join.weight))
     return features
+
+
+def duration_spread(scale: Scale) -> float:
+    """Grains all have one length, so their spread alone would make a sample matter."""
+    return max(scale.spread, 0.1 * scale.centre[0])
 
 
 def _numeric(name: str, descriptors: Mapping[str, KnownDescriptor]) -> Feature:

@@ -39,7 +39,7 @@ _SECTIONS = {
     for name, field in Recipe.model_fields.items()
     if isinstance(field.default, Section)
 }
-_KEYS = [key for model in (Recipe, *_SECTIONS.values()) for key in model.model_fields]
+_KEYS = [*Recipe.model_fields, *(key for model in _SECTIONS.values() for key in model.model_fields)]
 
 
 def lay_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Recipe:

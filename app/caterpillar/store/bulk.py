@@ -86,7 +86,7 @@ def _encode(columns: Sequence[Column]) -> bytes:
         else:
             fields += _arrays(column)
     padded, sent = zip(*fields, strict=True)
-    return np.hstack(padded)[np.hstack(sent)].tobytes()
+    return bytes(np.hstack(padded)[np.hstack(sent)].tobytes())
 
 
 def _big_endian(values: NDArray[Any]) -> NDArray[np.uint8]:

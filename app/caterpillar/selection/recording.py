@@ -1,0 +1,57 @@
+"""A recording as a target: cut like the corpus, and described like it."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from caterpillar.analysis.curves import Curves
+from caterpillar.analysis.segmentation import Segmentation, cut, parse_segmentation
+from caterpillar.analysis.values import unit_values
+from caterpillar.selection.features import Feature
+from caterpillar.selection.scaling import Floats
+from caterpillar.selection.units import TargetUnits
+
+_OVERLAP_TOLERANCE = 1e-6
+
+
+def segmentation_like(corpus_segmentation: str | None) -> Segmentation:
+    """How to cut a recording for a corpus that was cut this way.
+
+    Whole files, labels and notes say nothing about another recording, so that is cut at onsets.
+    """
+    mode = (corpus_segmentation or "").partition(":")[0]
+    if corpus_segmentation is None or mode not in ("grain", "onset"):
+        return parse_segmentation("onset")
+    segmentation = parse_segmentation(corpus_segmentation)
+    if mode == "grain":
+        return segmentation.with_parameters(hop=segmentation.parameters["length"])
+    return segmentation
+
+
+def cut_recording(curves: Curves, segmentation: Segmentation) -> tuple[Floats, Floats]:
+    cuts = cut(curves, segmentation)
+    return one_after_another(list(zip(cuts.starts.tolist(), cuts.ends.tolist(), strict=True)))
+
+
+def one_after_another(spans: Sequence[tuple[float, float]]) -> tuple[Floats, Floats]:
+    """Starts and ends of those spans that do not overlap an earlier or longer one."""
+    kept: list[tuple[float, float]] = []
+    for start, end in sorted(spans, key=lambda span: (span[0], -span[1])):
+        if end > start and (not kept or start >= kept[-1][1] - _OVERLAP_TOLERANCE):
+            kept.append((start, end))
+    starts, ends = np.array(kept, np.float64).reshape(-1, 2).T
+    return starts, ends
+
+
+def describe_recording(
+    curves: Curves, starts: Floats, ends: Floats, features: Iterable[Feature]
+) -> TargetUnits:
+    names = {item: (item.descriptor.name, item.characteristic) for item in features}
+    table = unit_values(curves, starts, ends, names.values())
+    values = {
+        feature: np.broadcast_to(table[name], (len(starts), feature.descriptor.width))[
+            :, feature.elements
+        ].astype(np.float64)
+        for feature, name in names.items()
+    }
+    return TargetUnits(starts, ends, values)

@@ -1,0 +1,71 @@
+"""A file's descriptor curves: analysed once per content, and kept as a feature file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sqlalchemy import Connection, Row
+
+from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse_file
+from caterpillar.analysis.curves import Curves, load_curves, save_curves
+from caterpillar.audio.decode import probe
+from caterpillar.services.context import Context
+from caterpillar.store import runs, sounds
+
+COMPONENT = "curves"
+VERSION = runs.versions_digest(CURVE_VERSIONS)
+
+
+@dataclass(frozen=True)
+class AnalysedFile:
+    id: int
+    run_id: int
+    curves: Curves
+
+
+def ensure_curves(
+    context: Context, file_id: int, progress: Callable[[float], None] | None = None
+) -> AnalysedFile:
+    """The current curves. Only those that are missing or out of date are computed."""
+    with context.engine.begin() as connection:
+        file = sounds.get_file(connection, file_id)
+        sounds.lock_name(connection, f"curves {file.content_hash}")
+        own = runs.newest_run(connection, file_id, COMPONENT)
+        if own is not None and own.version == VERSION:
+            return AnalysedFile(file_id, own.id, _load(context, own))
+
+        shared = runs.curves_of_content(connection, file.content_hash, VERSION)
+        if shared is not None and shared.version == VERSION:
+            curves, feature_file_id = _load(context, shared), shared.feature_file_id
+        else:
+            curves = _analyse(context, file, _load(context, shared) if shared else None, progress)
+            blob = context.blobs.put_bytes(save_curves(curves))
+            feature_file_id = runs.insert_feature_file(connection, file.name, blob, curves.duration)
+        info = probe(context.blobs.local_path(file.content_hash))
+        # A header can promise more samples than the file holds.
+        sounds.describe_audio(connection, file_id, info, curves.sample_count)
+        run_id = runs.insert_run(
+            connection, file_id, _program(connection), feature_file_id=feature_file_id
+        )
+        return AnalysedFile(file_id, run_id, curves)
+
+
+def _program(connection: Connection) -> int:
+    return runs.find_or_insert_program(connection, COMPONENT, VERSION, outputs=CURVE_VERSIONS)
+
+
+def _load(context: Context, run: Row[Any]) -> Curves:
+    return load_curves(context.blobs.local_path(run.feature_hash))
+
+
+def _analyse(
+    context: Context, file: Row[Any], old: Curves | None, progress: Callable[[float], None] | None
+) -> Curves:
+    kept = {
+        name: curve
+        for name, curve in (old.values.items() if old else ())
+        if old and old.versions.get(name) == CURVE_VERSIONS.get(name)
+    }
+    missing = [name for name in CURVE_VERSIONS if name not in kept]
+    new = analyse_file(context.blobs.local_path(file.content_hash), missing, progress)
+    return replace(new, values={**kept, **new.values}, versions=dict(CURVE_VERSIONS))

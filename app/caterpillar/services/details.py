@@ -1,0 +1,43 @@
+"""Characteristic values that are computed from the curves when they are first asked for."""
+
+from collections.abc import Iterable
+
+from caterpillar.analysis.characteristics import characterise
+from caterpillar.analysis.curves import load_curves
+from caterpillar.selection.features import Feature, KnownDescriptor
+from caterpillar.services.context import Context
+from caterpillar.store import loading, runs, sounds, units
+from caterpillar.store.catalogue import Catalogue
+from caterpillar.store.scope import Scope
+
+_UNITS_AT_ONCE = 5_000
+
+
+def ensure_details(
+    context: Context, catalogue: Catalogue, scope: Scope, features: Iterable[Feature]
+) -> None:
+    """Afterwards every unit in `scope`, whatever its filters say, has these features stored."""
+    for descriptor in {item.descriptor for item in features if catalogue.needs_details(item)}:
+        lacking = units.lacking_details(scope, descriptor.id)
+        with context.engine.connect() as connection:
+            file_ids = units.read_file_ids(connection, catalogue, lacking)
+        for file_id in file_ids:
+            _compute(context, catalogue, lacking, file_id, descriptor)
+
+
+def _compute(
+    context: Context, catalogue: Catalogue, scope: Scope, file_id: int, descriptor: KnownDescriptor
+) -> None:
+    with context.engine.begin() as connection:
+        if not sounds.lock_file(connection, file_id):
+            return
+        run = runs.run_with_curve(connection, file_id, descriptor.id)
+        if run is None:
+            return
+        path = context.blobs.local_path(run.feature_hash)
+        curve = load_curves(path, [descriptor.name]).values[descriptor.name]
+        loading.prepare_for_loading(connection)
+        lacking = units.read_spans(connection, catalogue, scope.of_files([file_id]))
+        for spans in lacking.batches(_UNITS_AT_ONCE):
+            table = characterise(curve, spans.starts, spans.ends)
+            loading.insert_characteristics(connection, spans.ids, run.id, descriptor.id, table)

@@ -1,0 +1,74 @@
+"""Stores one way of cutting a sound, with the values of its units."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sqlalchemy import Connection
+
+from caterpillar.analysis.characteristics import characterise
+from caterpillar.analysis.segmentation import Cuts, Segmentation
+from caterpillar.analysis.values import unit_values
+from caterpillar.services.curves import AnalysedFile
+from caterpillar.store import loading, runs, units
+from caterpillar.store.catalogue import Catalogue, load_catalogue
+from caterpillar.store.scope import Scope
+from caterpillar.store.units import Spans
+
+COMPONENT = "segmentation"
+# Units are described this many at a time, which bounds the memory that a long file takes.
+_UNITS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class StoredCuts:
+    run_id: int
+    unit_ids: loading.Ids
+
+
+def find_segmentation(
+    connection: Connection, file_id: int, segmentation: Segmentation
+) -> int | None:
+    """The run that cut the file this way."""
+    run = runs.newest_run(connection, file_id, COMPONENT, str(segmentation))
+    return None if run is None else int(run.id)
+
+
+def store_cuts(
+    connection: Connection, file: AnalysedFile, cuts: Cuts, arguments: str, version: int
+) -> StoredCuts:
+    """The caller holds the file's lock."""
+    loading.prepare_for_loading(connection)
+    program_id = runs.find_or_insert_program(connection, COMPONENT, str(version), arguments)
+    run_id = runs.insert_run(connection, file.id, program_id)
+    unit_ids = loading.insert_units(connection, file.id, run_id, cuts)
+    describe_new_units(connection, file)
+    return StoredCuts(run_id, unit_ids)
+
+
+def describe_new_units(connection: Connection, file: AnalysedFile) -> None:
+    """Store the values of those units of the file that have none."""
+    catalogue = load_catalogue(connection)
+    scope = units.lacking_summary(Scope(()).of_files([file.id]))
+    # Grains are too many, and too short for most characteristic values to mean much.
+    detailed = units.read_spans(connection, catalogue, scope.narrowed(units.NO_GRAINS))
+    for spans in units.read_spans(connection, catalogue, scope).batches(_UNITS_AT_ONCE):
+        values = unit_values(file.curves, spans.starts, spans.ends, catalogue.slots)
+        loading.insert_summaries(connection, catalogue, spans.ids, file.run_id, values)
+    for spans in detailed.batches(_UNITS_AT_ONCE):
+        _store_scalar_details(connection, catalogue, file, spans)
+
+
+def _store_scalar_details(
+    connection: Connection, catalogue: Catalogue, file: AnalysedFile, spans: Spans
+) -> None:
+    scalars = [
+        descriptor
+        for descriptor in catalogue.descriptors.values()
+        if descriptor.is_dynamic and descriptor.width == 1 and descriptor.name in file.curves.values
+    ]
+    curves = np.column_stack([file.curves.values[descriptor.name] for descriptor in scalars])
+    table = characterise(curves, spans.starts, spans.ends)
+    for index, descriptor in enumerate(scalars):
+        loading.insert_characteristics(
+            connection, spans.ids, file.run_id, descriptor.id, table[:, :, index]
+        )

@@ -1,0 +1,37 @@
+"""Reading stored syntheses."""
+
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Row
+
+from caterpillar.errors import ConflictError
+from caterpillar.services.context import Context
+from caterpillar.store import syntheses
+
+
+def summarise(synthesis: Row[Any]) -> dict[str, Any]:
+    return {**synthesis._asdict(), **(synthesis.outcome or {})}
+
+
+def get_report(context: Context, synthesis_id: int) -> dict[str, Any]:
+    with context.engine.connect() as connection:
+        synthesis = syntheses.get_synthesis(connection, synthesis_id)
+        units = syntheses.chosen_units(connection, synthesis_id)
+    return {**summarise(synthesis), "units": [unit.report for unit in units]}
+
+
+def list_syntheses(context: Context, after_id: int, count: int) -> list[Row[Any]]:
+    with context.engine.connect() as connection:
+        return syntheses.list_syntheses(connection, after_id, count)
+
+
+def rendered_wav(context: Context, synthesis_id: int) -> Path:
+    with context.engine.connect() as connection:
+        synthesis = syntheses.get_synthesis(connection, synthesis_id)
+    if synthesis.audio_hash is None:
+        raise ConflictError(
+            f"Synthesis {synthesis_id} has no audio: its status is {synthesis.status}.",
+            fix=f"See /v1/jobs/{synthesis.job_id}.",
+        )
+    return context.blobs.local_path(synthesis.audio_hash)

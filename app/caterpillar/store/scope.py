@@ -1,0 +1,127 @@
+"""Which units a request is about: a corpus expression, unit types and filters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import Connection, text
+
+from caterpillar.errors import ConflictError, NotFoundError, did_you_mean
+from caterpillar.selection.corpora import Expression, Named, parse_corpus
+from caterpillar.selection.features import Feature
+from caterpillar.selection.filters import Filter
+from caterpillar.store.feature_sql import FeatureSql
+from caterpillar.store.literals import ids_sql, text_sql
+
+_SET_OPERATORS = {"union": "UNION", "intersection": "INTERSECT", "difference": "EXCEPT"}
+_MOST_NAMES_SHOWN = 50
+
+OF_SOUNDS = "sound.kind = 'sound'"
+NO_REPRESENTANTS = "unit.type <> 'representant'"
+
+
+@dataclass(frozen=True)
+class Scope:
+    conditions: tuple[str, ...] = (OF_SOUNDS,)
+    """SQL on the tables `unit` and `sound`."""
+    filters: tuple[Filter, ...] = ()
+
+    def where(self, sql: FeatureSql) -> str:
+        return " AND ".join(["true", *self.conditions, *map(sql.condition, self.filters)])
+
+    @property
+    def features(self) -> list[Feature]:
+        return [item.subject for item in self.filters if isinstance(item.subject, Feature)]
+
+    def narrowed(self, condition: str) -> "Scope":
+        return replace(self, conditions=(*self.conditions, condition))
+
+    def of_types(self, types: Sequence[str]) -> "Scope":
+        return self.narrowed(f"unit.type IN ({', '.join(map(text_sql, types))})")
+
+    def of_units(self, unit_ids: Sequence[int]) -> "Scope":
+        return self.narrowed(f"unit.id = ANY ({ids_sql(unit_ids)})")
+
+    def of_files(self, file_ids: Sequence[int]) -> "Scope":
+        return self.narrowed(f"unit.base_file_id = ANY ({ids_sql(file_ids)})")
+
+    def filtered(self, connection: Connection, filters: Sequence[Filter]) -> "Scope":
+        for item in filters:
+            if item.subject == "category":
+                for name in item.values:
+                    find_class(connection, str(name))
+        return replace(self, filters=(*self.filters, *filters))
+
+
+def corpus_scope(connection: Connection, corpus: str) -> Scope:
+    """The units of a corpus expression. A name that exists is never read as an expression."""
+    is_name = connection.execute(
+        text(f"SELECT EXISTS (SELECT FROM corpus WHERE name = {text_sql(corpus)})")
+    ).scalar_one()
+    expression = Named(corpus) if is_name else parse_corpus(corpus)
+    return Scope().narrowed(f"unit.id IN ({_members(connection, expression)})")
+
+
+def find_class(connection: Connection, name: str, kind: str | None = None) -> int:
+    """The id of the corpus, or else of the category, that has this name."""
+    kinds = ["corpus", "category"] if kind is None else [kind]
+    found = connection.execute(
+        text(
+            f"SELECT id FROM corpus WHERE name = {text_sql(name)} AND kind = ANY (:kinds)"
+            " ORDER BY kind DESC LIMIT 1"
+        ),
+        {"kinds": kinds},
+    ).scalar()
+    if found is not None:
+        return int(found)
+    known = connection.execute(
+        text("SELECT name, is_builtin FROM corpus WHERE kind = ANY (:kinds) ORDER BY name"),
+        {"kinds": kinds},
+    ).all()
+    own = [row.name for row in known if not row.is_builtin]
+    raise NotFoundError(
+        f"There is no {' or '.join(kinds)} named '{name}'.",
+        received=name,
+        allowed=own[:_MOST_NAMES_SHOWN],
+        fix=did_you_mean(name, [row.name for row in known])
+        or (None if own else "Add sounds first: caterpillar add FOLDER --corpus NAME."),
+    )
+
+
+def _members(connection: Connection, expression: Expression) -> str:
+    if not isinstance(expression, Named):
+        left, right = _members(connection, expression.left), _members(connection, expression.right)
+        return f"({left}) {_SET_OPERATORS[expression.operation]} ({right})"
+    if expression.kind != "sound":
+        try:
+            class_id = find_class(connection, expression.name, expression.kind)
+            return f"SELECT unit_id FROM unit_in_corpus WHERE corpus_id = {class_id}"
+        except NotFoundError:
+            if expression.kind or not _sound_ids(connection, expression.name):
+                raise
+    return (
+        "SELECT unit.id FROM unit LEFT JOIN analysis_run run ON run.id = unit.analysis_run_id"
+        f" WHERE unit.base_file_id = {find_sound(connection, expression.name)}"
+        " AND run.is_on_demand IS NOT TRUE"
+    )
+
+
+def find_sound(connection: Connection, name: str) -> int:
+    """The id of the sound with this name, or else with this id."""
+    ids = _sound_ids(connection, name)
+    if not ids and name.isascii() and name.isdecimal() and len(name) < 19:
+        ids = list(connection.scalars(text(f"SELECT id FROM sound_file WHERE id = {int(name)}")))
+    if not ids:
+        raise NotFoundError(f"There is no sound named '{name}'.", received=name)
+    if len(ids) > 1:
+        raise ConflictError(
+            f"{len(ids)} sounds are named '{name}'.",
+            received=name,
+            allowed=ids[:_MOST_NAMES_SHOWN],
+            fix=f"Give the id of one, as in sound:{ids[0]}.",
+        )
+    return ids[0]
+
+
+def _sound_ids(connection: Connection, name: str) -> list[int]:
+    query = f"SELECT id FROM sound_file WHERE name = {text_sql(name)} ORDER BY id"
+    return list(connection.scalars(text(query)))

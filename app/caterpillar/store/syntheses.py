@@ -1,0 +1,78 @@
+"""Rows of syntheses and of their chosen units."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row, text
+
+from caterpillar.errors import NotFoundError
+
+_DESCRIBED = """
+    SELECT synthesis.*, job.error,
+           CASE WHEN audio_hash IS NOT NULL THEN 'succeeded' ELSE coalesce(job.status, 'failed') END
+               AS status
+    FROM synthesis LEFT JOIN job ON job.id = job_id
+"""
+
+
+def insert_synthesis(
+    connection: Connection, target_id: int, preset: str, recipe: Mapping[str, Any]
+) -> int:
+    query = text(
+        "INSERT INTO synthesis (target_id, preset, recipe)"
+        " VALUES (:target, :preset, :recipe) RETURNING id"
+    )
+    values = {"target": target_id, "preset": preset, "recipe": json.dumps(recipe)}
+    return int(connection.scalar(query, values))
+
+
+def attach_job(connection: Connection, synthesis_id: int, job_id: int) -> None:
+    query = text("UPDATE synthesis SET job_id = :job WHERE id = :id")
+    connection.execute(query, {"id": synthesis_id, "job": job_id})
+
+
+def finish_synthesis(
+    connection: Connection,
+    synthesis_id: int,
+    audio_hash: str,
+    outcome: Mapping[str, Any],
+    units: Sequence[tuple[str, Mapping[str, Any]]],
+) -> None:
+    """`units` are the content hash and the report of each. The first result to arrive stays."""
+    is_first = connection.execute(
+        text(
+            "UPDATE synthesis SET audio_hash = :hash, outcome = :outcome"
+            " WHERE id = :id AND audio_hash IS NULL"
+        ),
+        {"id": synthesis_id, "hash": audio_hash, "outcome": json.dumps(outcome)},
+    ).rowcount
+    if is_first:
+        connection.execute(
+            text("""
+                INSERT INTO synthesis_unit (synthesis_id, number, unit_id, content_hash, report)
+                SELECT :id, number - 1,
+                       (SELECT id FROM unit WHERE id = (item -> 1 ->> 'unit')::bigint FOR KEY SHARE),
+                       item ->> 0, item -> 1
+                FROM jsonb_array_elements(:units) WITH ORDINALITY chosen (item, number)
+            """),
+            {"id": synthesis_id, "units": json.dumps(units)},
+        )
+
+
+def get_synthesis(connection: Connection, synthesis_id: int) -> Row[Any]:
+    query = text(f"{_DESCRIBED} WHERE synthesis.id = :id")
+    row = connection.execute(query, {"id": synthesis_id}).first()
+    if row is None:
+        raise NotFoundError(f"There is no synthesis {synthesis_id}.", received=synthesis_id)
+    return row
+
+
+def list_syntheses(connection: Connection, after_id: int, count: int) -> list[Row[Any]]:
+    query = text(f"{_DESCRIBED} WHERE synthesis.id > :after ORDER BY synthesis.id LIMIT :count")
+    return list(connection.execute(query, {"after": after_id, "count": count}))
+
+
+def chosen_units(connection: Connection, synthesis_id: int) -> list[Row[Any]]:
+    query = text("SELECT * FROM synthesis_unit WHERE synthesis_id = :id ORDER BY number")
+    return list(connection.execute(query, {"id": synthesis_id}))
