@@ -19,8 +19,9 @@ T = TypeVar("T")
 FREQUENCIES = np.fft.rfftfreq(WINDOW, 1 / SAMPLE_RATE).astype(np.float32)
 FLOOR_DB = -120.0
 
+_BATCH_FRAMES = 32
 BLOCK_FRAMES = 512
-CONTEXT_FRAMES = 12
+CONTEXT_FRAMES = 16
 """Frames on either side of a block that a descriptor may look at. Their values are dropped."""
 MARGIN = 16 * HOP
 """Samples before the centre of a block's first frame, and after the centre of its last."""
@@ -64,10 +65,16 @@ def power_spectra(signal: Samples, centre: int, size: int, hop: int, count: int)
     window = window * np.sqrt(2 / (size * len(signal) * (window @ window)))
     for channel in signal:
         windows = sliding_window_view(channel[centre - size // 2 :], size)[::hop][:count]
-        magnitude = np.abs(scipy.fft.rfft(windows * window, overwrite_x=True))
-        power += np.square(magnitude, out=magnitude)
+        for rows in batches(count):
+            magnitude = np.abs(scipy.fft.rfft(windows[rows] * window, overwrite_x=True))
+            power[rows] += np.square(magnitude, out=magnitude)
     power[:, [0, -1]] /= 2  # These two bins have no mirror image.
     return power
+
+
+def batches(count: int) -> list[slice]:
+    """Runs of frames so short that their transforms stay in the processor's cache."""
+    return [slice(first, first + _BATCH_FRAMES) for first in range(0, count, _BATCH_FRAMES)]
 
 
 @cache

@@ -17,7 +17,7 @@ def mix_down(samples: Samples) -> Samples:
     for channel in samples.T[1:].astype(np.float64):
         opposed = total @ channel < _OPPOSED * np.linalg.norm(total) * np.linalg.norm(channel)
         total += -channel if opposed else channel
-    return (total[:, None] / samples.shape[1]).astype(np.float32)
+    return np.asarray(total[:, None] / samples.shape[1], np.float32)
 
 
 def to_channels(samples: Samples, channels: int) -> Samples:

@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 import scipy.fft
+from numpy.typing import NDArray
 
 from caterpillar.analysis.curves import Curve
 from caterpillar.analysis.descriptors.declaration import curve
@@ -31,7 +32,7 @@ def _band_powers(frames: Frames, top_hertz: float) -> Curve:
     return frames.power[:, : len(triangles)] @ triangles
 
 
-def _half_precision(values: Curve) -> Curve:
+def _half_precision(values: NDArray[np.floating]) -> Curve:
     return values.astype(np.float16).astype(np.float32)
 
 

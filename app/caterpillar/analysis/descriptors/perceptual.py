@@ -39,7 +39,8 @@ def _ear() -> Curve:
 
 def specific_loudness(frames: Frames) -> Curve:
     """(frames, BARK_BANDS), in sones."""
-    return np.power(frames.power @ _ear(), np.float32(_EXPONENT))
+    sones: Curve = np.power(frames.power @ _ear(), _EXPONENT)
+    return sones
 
 
 @curve(

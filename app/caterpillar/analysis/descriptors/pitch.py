@@ -8,22 +8,26 @@ window four times, are sought in a longer one at a lower sample rate.
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
 
 from caterpillar.analysis.curves import HOP, SAMPLE_RATE, WINDOW, Curve
 from caterpillar.analysis.descriptors.declaration import curve
-from caterpillar.analysis.frames import MARGIN, Frames, hann, power_spectra
+from caterpillar.analysis.frames import FREQUENCIES, MARGIN, Frames, batches, hann, power_spectra
 from caterpillar.audio.resample import resample
 
-VOICED = 0.6
+VOICED = 0.7
 _QUIETEST_POWER = 1e-9
 # Every multiple of a period is a period too, so a longer one must fit better by this per octave.
-_OCTAVE_COST = 0.04
+_OCTAVE_COST = 0.05
 _SMOOTHING_FRAMES = 5
+# Where two notes overlap, their common period passes for a low note, but not for this long.
+_NOTE_FRAMES = 11
+_STRAY_OCTAVES = 0.25
 _BASS_DECIMATION = 8
 
 
@@ -33,10 +37,11 @@ class _Search:
     window: int
     lowest_hertz: float
     highest_hertz: float
+    cutoff_hertz: float  # Partials near half the sample rate make peaks too narrow to measure.
 
 
-_TREBLE = _Search(SAMPLE_RATE, WINDOW, 80, 4400)
-_BASS = _Search(SAMPLE_RATE / _BASS_DECIMATION, 768, 27, 90)
+_TREBLE = _Search(SAMPLE_RATE, WINDOW, 80, 4400, 6000)
+_BASS = _Search(SAMPLE_RATE / _BASS_DECIMATION, 768, 27, 90, 1300)
 
 
 class _Pitch(NamedTuple):
@@ -69,11 +74,20 @@ def voicing(frames: Frames) -> Curve:
 def _track(frames: Frames) -> _Pitch:
     treble = _best_period(frames.power, _TREBLE)
     bass = _best_period(_bass_spectra(frames), _BASS)
-    is_bass = _merit(*bass) > _merit(*treble)
+    is_bass = _lasting((_merit(*bass) > _merit(*treble)) & _is_mostly_low(frames))
     hertz = np.where(is_bass, bass.hertz, treble.hertz)
     strength = np.where(is_bass, bass.strength, treble.strength)
     strength[frames.power.sum(axis=1) < _QUIETEST_POWER] = 0
-    return _Pitch(_median(hertz), _median(strength))
+    usual = _median(hertz, _NOTE_FRAMES)
+    is_stray = np.abs(np.log2(hertz / usual)) > _STRAY_OCTAVES
+    return _Pitch(np.where(is_stray, usual, hertz), _median(strength, _SMOOTHING_FRAMES))
+
+
+def _is_mostly_low(frames: Frames) -> NDArray[np.bool_]:
+    """The bass search is deaf to high sounds, and would give a cymbal the pitch of a faint hum."""
+    emphasis, _ = _weights(_TREBLE)
+    balance = frames.power @ (emphasis * np.sign(_BASS.sample_rate / 2 - FREQUENCIES))
+    return balance > 0
 
 
 def _bass_spectra(frames: Frames) -> Curve:
@@ -84,7 +98,9 @@ def _bass_spectra(frames: Frames) -> Curve:
 
 def _best_period(power: Curve, search: _Search) -> _Pitch:
     emphasis, taper = _weights(search)
-    correlation = scipy.fft.irfft(power * emphasis)[:, : len(taper)]
+    correlation = np.empty((len(power), len(taper)), np.float32)
+    for rows in batches(len(power)):
+        correlation[rows] = scipy.fft.irfft(power[rows] * emphasis)[:, : len(taper)]
     energy = np.maximum(correlation[:, :1], np.finfo(np.float32).tiny)
     difference = 1 - correlation / energy / taper
     running_sum = np.cumsum(difference, axis=1)
@@ -98,7 +114,7 @@ def _best_period(power: Curve, search: _Search) -> _Pitch:
     shift = (before - after) / (2 * ((before - at) + (after - at)))
     depth = np.abs(at - (before - after) * shift / 4)
     strength = np.maximum(1 - depth * lag / np.maximum(running_sum[row, lag], 1e-6), 0)
-    hertz = search.sample_rate / (lag + shift)
+    hertz = np.asarray(search.sample_rate / (lag + shift), np.float32)
 
     merit = _merit(hertz, strength)
     best_merit = np.full(len(power), -np.inf, merit.dtype)
@@ -115,18 +131,26 @@ def _best_period(power: Curve, search: _Search) -> _Pitch:
 def _weights(search: _Search) -> tuple[Curve, Curve]:
     """A weight for each bin that favours the low partials, and the window's autocorrelation."""
     hertz = np.fft.rfftfreq(search.window, 1 / search.sample_rate)
-    emphasis = 1 / (1 + (hertz / 1000) ** 2) / (1 + (hertz / 6000) ** 4)
+    emphasis = 1 / (1 + (hertz / 1000) ** 2) / (1 + (hertz / search.cutoff_hertz) ** 4)
     emphasis[:2] = 0  # An offset from zero fills these two bins.
-    taper = np.fft.irfft(np.abs(np.fft.rfft(hann(search.window))) ** 2)
+    taper = np.fft.irfft(np.abs(np.fft.rfft(hann(search.window), 2 * search.window)) ** 2)
     lags = int(search.sample_rate / search.lowest_hertz) + 2
     return emphasis.astype(np.float32), (taper[:lags] / taper[0]).astype(np.float32)
 
 
 def _merit(hertz: Curve, strength: Curve) -> Curve:
-    merit: Curve = strength + _OCTAVE_COST * np.log2(hertz)
-    return merit
+    return np.asarray(strength + _OCTAVE_COST * np.log2(hertz), np.float32)
 
 
-def _median(values: Curve) -> Curve:
-    padded = np.pad(values, _SMOOTHING_FRAMES // 2, mode="edge")
-    return np.sort(sliding_window_view(padded, _SMOOTHING_FRAMES))[:, _SMOOTHING_FRAMES // 2]
+def _lasting(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The flags without their runs shorter than _NOTE_FRAMES."""
+    inside = _neighbourhoods(flags, _NOTE_FRAMES).all(axis=1)
+    return np.asarray(_neighbourhoods(inside, _NOTE_FRAMES).any(axis=1))
+
+
+def _median(values: Curve, size: int) -> Curve:
+    return np.sort(_neighbourhoods(values, size))[:, size // 2]
+
+
+def _neighbourhoods(values: ArrayLike, size: int) -> NDArray[Any]:
+    return sliding_window_view(np.pad(values, size // 2, mode="edge"), size)

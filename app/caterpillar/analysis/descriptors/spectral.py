@@ -14,7 +14,7 @@ _POWERS_OF_FREQUENCY = FREQUENCIES[:, None] ** np.arange(3, dtype=np.float32)
 def _moments(frames: Frames) -> Curve:
     """(frames, 3): column k is the mean of frequency to the power k, weighted by magnitude."""
     sums = frames.magnitude @ _POWERS_OF_FREQUENCY
-    return sums / np.maximum(sums[:, :1], np.finfo(np.float32).tiny)
+    return np.asarray(sums / np.maximum(sums[:, :1], np.finfo(np.float32).tiny), np.float32)
 
 
 @curve(
