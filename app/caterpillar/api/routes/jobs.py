@@ -8,7 +8,7 @@ from fastapi import APIRouter, Query
 from fastapi.concurrency import run_in_threadpool
 
 from caterpillar.api.dependencies import AppContext
-from caterpillar.api.schemas.common import Page, PathId, Problem
+from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.jobs import JobOut, JobsQuery, WaitQuery
 from caterpillar.store import jobs
 
@@ -32,7 +32,7 @@ def list_jobs(context: AppContext, query: Annotated[JobsQuery, Query()]) -> Page
     return query.page(rows, JobOut.model_validate)
 
 
-@router.get("/jobs/{id}", responses={404: {"model": Problem}})
+@router.get("/jobs/{id}")
 async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Query()]) -> JobOut:
     """One job. With `wait`, the answer comes when the job ends or the time is up."""
 
@@ -49,7 +49,7 @@ async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Q
     return job
 
 
-@router.post("/jobs/{id}/cancel", responses={404: {"model": Problem}, 409: {"model": Problem}})
+@router.post("/jobs/{id}/cancel")
 def cancel_job(context: AppContext, id: PathId) -> JobOut:
     """Cancel a job. One that is running stops at its next step, unless it is at its last."""
     with context.engine.begin() as connection:
