@@ -7,7 +7,7 @@ from caterpillar.analysis.curves import Curves
 from caterpillar.analysis.segmentation import MODES, cut, parse_segmentation
 from caterpillar.errors import InvalidInputError
 
-SECONDS = st.floats(0.005, 2)
+SECONDS = st.floats(0.005, 0.5)
 
 
 def cut_duration(duration, text):
@@ -54,6 +54,7 @@ def test_hop_follows_length_unless_given():
         ("grain:0.1", "name=value"),
         ("grain:hop=1,hop=2", "twice"),
         ("grain:length=100", "from 0.005 to 60 seconds, not '100'"),
+        ("grain:length=10,hop=0.01", "overlap more than 100 deep"),
         ("grain:length=50ms", "not '50ms'"),
         ("onset:threshold=nan", "not 'nan'"),
     ],

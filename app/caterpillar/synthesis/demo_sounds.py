@@ -106,7 +106,8 @@ def _bowed(frequency: float, time: Signal, noise: np.random.Generator) -> Signal
     levels = body / numbers / (1 + (partials / 2800) ** 2)
     string = _sustained(frequency, time, levels, vibrato_rate=noise.uniform(5.0, 6.0))
     swell = 0.65 + 0.35 * np.sin(np.pi * time / time[-1])
-    return (string + 0.03 * _hiss(time, 1000, 6000, noise)) * swell * _fades(time, 0.12, 0.2)
+    bow = 0.03 * _hiss(time, 1000, 6000, noise)
+    return np.asarray((string + bow) * swell * _fades(time, 0.12, 0.2))
 
 
 def _reed(frequency: float, time: Signal, noise: np.random.Generator) -> Signal:

@@ -19,8 +19,7 @@ PEAK_FRAMES = round(0.075 * FRAME_RATE)
 
 # A band rises when it tops its level at all these lags, in frames, by more than its jitter.
 LAGS = (2, 3, 4)
-# From the lowest band to the highest: the low ones span few bins, and so fluctuate most in noise.
-JITTER_DB = (3.0, 1.0)
+JITTER_DB = 1.0
 FLOOR_DB = 60.0
 # A peak must exceed this multiple of the usual flux around it.
 TEXTURE_FACTOR = 3.0
@@ -29,7 +28,9 @@ FAINT_DB = 20.0
 FAINT_PENALTY = 0.08
 
 SILENT_POWER = 1e-12
+# Of power after to power before: the least step, a beyond-doubt step, and the fall of a stop.
 STEP_RATIO = 2.0
+CLEAR_RATIO = 100.0
 STOP_RATIO = 0.1
 # In hops: covers an attack that begins in the last samples of the hop before its step.
 LEAD = 0.5
@@ -45,11 +46,11 @@ def find_attacks(
     """
     level = log_mel.max(axis=1)
     loudest = ndimage.maximum_filter1d(level, NEARBY_FRAMES)
-    flux = _flux(log_mel, loudest - FLOOR_DB)
+    flux = _flux(log_mel, loudest - np.float32(FLOOR_DB))
     reached = level[np.minimum(np.arange(len(level)) + HALF_WINDOW, len(level) - 1)]
     strength = (
         flux
-        - TEXTURE_FACTOR * ndimage.median_filter(flux, TEXTURE_FRAMES)
+        - TEXTURE_FACTOR * _texture(flux)
         - FAINT_PENALTY * np.maximum(loudest - reached - FAINT_DB, 0)
     )
     is_peak = flux == ndimage.maximum_filter1d(flux, PEAK_FRAMES)
@@ -60,13 +61,19 @@ def find_attacks(
 
 def _flux(log_mel: Curve, floor: Curve) -> Curve:
     """(frames,): the mean rise of the bands. One band at a time, to spare memory."""
-    jitters = np.linspace(*JITTER_DB, log_mel.shape[1], dtype=np.float32)
     earlier = np.maximum(np.arange(len(log_mel)) - np.array(LAGS)[:, None], 0)
     flux = np.zeros(len(log_mel), dtype=np.float32)
-    for band, jitter in zip(log_mel.T, jitters, strict=True):
+    for band in log_mel.T:
         before = np.maximum(band[earlier].max(axis=0), floor)
-        flux += np.maximum(band - before - jitter, 0) / len(jitters)
+        flux += np.maximum(band - before - JITTER_DB, 0) / log_mel.shape[1]
     return flux
+
+
+def _texture(flux: Curve) -> Curve:
+    """(frames,): the usual flux nearby, leaving out the end, where the window slides off."""
+    last_whole = max(len(flux) - HALF_WINDOW - TEXTURE_FRAMES // 2 - 1, 0)
+    medians = ndimage.median_filter(flux, TEXTURE_FRAMES)
+    return np.asarray(medians[np.minimum(np.arange(len(flux)), last_whole)])
 
 
 def _is_stop(hop_power: Curve, peaks: Frames) -> NDArray[np.bool_]:
@@ -88,7 +95,9 @@ def _first_hops(hop_power: Curve, peaks: Frames) -> Frames:
     before = _power_at(hop_power, hops[:, :, None] - np.arange(1, 1 + HALF_WINDOW)).max(axis=2)
     ratios = _power_at(hop_power, hops) / before
     steps = ratios >= np.maximum(ratios.max(axis=1, keepdims=True) ** 0.25, STEP_RATIO)
-    return np.where(steps.any(axis=1), hops[:, 0] + steps.argmax(axis=1), peaks - 2)
+    first = np.where(steps.any(axis=1), hops[:, 0] + steps.argmax(axis=1), peaks - 2)
+    # A later step is the body of the sound arriving after a quieter click.
+    return np.minimum(first, np.where(ratios.max(axis=1) >= CLEAR_RATIO, peaks + 1, peaks))
 
 
 def _power_at(hop_power: Curve, hops: Frames) -> Curve:

@@ -7,6 +7,21 @@ import numpy as np
 from caterpillar.analysis.curves import SAMPLE_RATE, WINDOW, Curves
 from caterpillar.analysis.segmentation.cuts import Cuts
 from caterpillar.analysis.segmentation.mode import Mode, Parameter
+from caterpillar.errors import InvalidInputError
+
+# Describing the grains reads every frame this many times at most.
+MOST_OVERLAP = 100
+
+
+def _check(parameters: Mapping[str, float]) -> None:
+    length, hop = parameters["length"], parameters["hop"]
+    if length > MOST_OVERLAP * hop:
+        raise InvalidInputError(
+            f"Grains of {length:g} s every {hop:g} s overlap more than {MOST_OVERLAP} deep.",
+            received=hop,
+            allowed=f"a hop of at least {length / MOST_OVERLAP:g} seconds",
+            fix="Use a longer hop or shorter grains.",
+        )
 
 
 def _cut(curves: Curves, parameters: Mapping[str, float]) -> Cuts:
@@ -35,6 +50,7 @@ GRAIN: Mode = Mode(
     version=1,
     unit_type="grain",
     cut=_cut,
+    check=_check,
     parameters=(
         Parameter("length", "How long a grain lasts.", WINDOW / SAMPLE_RATE, 0.005, 60, "seconds"),
         Parameter("hop", "The time from one start to the next.", "length", 0.005, 60, "seconds"),

@@ -42,7 +42,10 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Mode:
-    """One way to cut. Raise `version` whenever the same curves would be cut differently."""
+    """One way to cut. Raise `version` whenever the same curves would be cut differently.
+
+    `check` refuses parameters that are each within bounds but do not go together.
+    """
 
     name: str
     description: str
@@ -51,3 +54,4 @@ class Mode:
     cut: Callable[[Curves, Mapping[str, float]], Cuts]
     parameters: tuple[Parameter, ...] = ()
     curve_names: tuple[str, ...] = ()
+    check: Callable[[Mapping[str, float]], None] | None = None

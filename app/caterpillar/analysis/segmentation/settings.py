@@ -101,4 +101,6 @@ def _checked(mode: Mode, given: Mapping[str, float | str]) -> Segmentation:
         value = filled[parameter.name] = parameter.checked(given.get(parameter.name, default))
         if value != default:
             changed.append((parameter.name, value))
+    if mode.check:
+        mode.check(filled)
     return Segmentation(mode.name, tuple(changed))
