@@ -87,7 +87,7 @@ def _is_mostly_low(frames: Frames) -> NDArray[np.bool_]:
     """The bass search is deaf to high sounds, and would give a cymbal the pitch of a faint hum."""
     emphasis, _ = _weights(_TREBLE)
     balance = frames.power @ (emphasis * np.sign(_BASS.sample_rate / 2 - FREQUENCIES))
-    return balance > 0
+    return np.asarray(balance > 0)
 
 
 def _bass_spectra(frames: Frames) -> Curve:
