@@ -133,6 +133,22 @@ def test_the_job_of_a_killed_worker_is_finished_by_its_replacement(served, gate)
     assert job.result["pid"] != pid
 
 
+def test_jobs_go_on_after_the_database_drops_every_connection(served, gate):
+    id = served.add("stall", until=str(gate))
+    served.worker_of(id)
+    with served.context.engine.connect() as connection:
+        connection.execute(
+            text(
+                "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity"
+                " WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            )
+        )
+    served.context.engine.dispose()
+    gate.touch()
+    assert served.ended(id).status == "succeeded"
+    assert served.ended(served.add("echo")).status == "succeeded"
+
+
 def test_a_job_that_kills_its_workers_is_given_up(served):
     job = served.ended(served.add("die"))
     assert (job.status, job.attempts) == ("failed", 3)

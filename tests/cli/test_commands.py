@@ -112,6 +112,13 @@ def test_synth_checks_its_output_before_any_work(tmp_path, name, cause):
     assert not home.exists()
 
 
+def test_synth_names_a_target_that_is_not_audio(server, tones, tmp_path):
+    (tmp_path / "words.wav").write_text("not a sound")
+    run = server.cli("synth", "words.wav", "--corpus", "tones", "-o", "out.wav", cwd=tmp_path)
+    assert "words.wav" in refused(run)
+    assert not (tmp_path / "out.wav").exists()
+
+
 def test_commands_work_in_process_beside_a_server(server, tones):
     query = ("units", "--corpus", "tones", "--json")
     assert output(run_cli(server.settings, *query)) == output(server.cli(*query))

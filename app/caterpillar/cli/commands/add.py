@@ -14,7 +14,7 @@ from caterpillar.cli.files import open_to_read, printable
 from caterpillar.cli.options import Server
 from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds
 from caterpillar.cli.waiting import failure_of, wait_for_jobs
-from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.errors import CaterpillarError, InvalidInputError, UnreadableFileError
 
 MOST_SKIPPED_SHOWN = 20
 
@@ -87,9 +87,7 @@ def add_sounds(
                 with open_to_read(sound.path) as file:
                     job = client.upload("/v1/sounds", file, name=sound.name, **form)["job"]
             except (ProblemError, UnreadableFileError) as error:
-                # A wrong option or a refusal would only be repeated for every file.
-                options = [corpus, *categories, *([] if segment is None else [segment])]
-                if error.received in options or error.status in (401, 403, 404, 503):
+                if _would_recur(error, [corpus, segment, *categories]):
                     raise
                 outcome.failures.append((sound.path, str(error)))
                 continue
@@ -111,6 +109,13 @@ def add_sounds(
             for warning in jobs[id]["result"]["warnings"]:
                 warn(f"{printable(sound.path)}: {warning}")
     return outcome
+
+
+def _would_recur(error: CaterpillarError, options: Sequence[str | None]) -> bool:
+    """Whether the fault is in the options or the server, so that every file would meet it."""
+    if error.code == InvalidInputError.code:
+        return error.received is None or error.received in options
+    return error.status in (401, 403, 404, 503)
 
 
 def _show_skipped(paths: Sequence[Path]) -> None:

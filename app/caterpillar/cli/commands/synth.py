@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from caterpillar.cli.client import Client, Json
+from caterpillar.cli.client import Client, Json, ProblemError
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, warn
 from caterpillar.cli.files import (
@@ -20,7 +20,7 @@ from caterpillar.cli.files import (
 from caterpillar.cli.options import Server
 from caterpillar.cli.sound_files import sound_name
 from caterpillar.cli.waiting import wait_for_result
-from caterpillar.errors import InvalidInputError
+from caterpillar.errors import InvalidInputError, UnreadableFileError
 
 FORMATS = ("wav", "flac", "ogg")
 
@@ -51,10 +51,15 @@ def synth(
         raise InvalidInputError("No corpus is named.", fix="Add --corpus NAME.")
     _check_outputs([output, report], inputs=[target, recipe])
     with open_to_read(target) as file, connect(server, jobs=1) as client:
-        stored = client.upload("/v1/targets", file, name=sound_name(target.name))
-        outcome = synthesise(
-            client, output, target_id=stored["id"], corpus=corpus, preset=preset, recipe=changes
-        )
+        try:
+            stored = client.upload("/v1/targets", file, name=sound_name(target.name))
+            outcome = synthesise(
+                client, output, target_id=stored["id"], corpus=corpus, preset=preset, recipe=changes
+            )
+        except ProblemError as error:
+            if error.code == UnreadableFileError.code and target.name not in error.detail:
+                error.detail = f"{printable(target)}: {error.detail}"
+            raise
     if report:
         with writing(report) as file:
             file.write(json.dumps(outcome, indent=2).encode() + b"\n")
