@@ -11,6 +11,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from caterpillar.errors import CaterpillarError, UnavailableError
+from caterpillar.selection.presets import RECIPE_KEYS
 from caterpillar.validation import explain_validation
 
 MEDIA_TYPE = "application/problem+json"
@@ -32,7 +33,7 @@ def answer_with_problems(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     def invalid(_: Request, error: RequestValidationError) -> Response:
         faults = [{**fault, "loc": fault["loc"][1:] or fault["loc"]} for fault in error.errors()]
-        return problem_response(explain_validation(faults).problem())
+        return problem_response(explain_validation(faults, known=RECIPE_KEYS).problem())
 
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:

@@ -51,7 +51,7 @@ class JoinCosts:
 def join_costs(
     count: int, terms: Sequence[JoinTerm], penalty: float, natural_pairs: Indices
 ) -> JoinCosts:
-    """Costs among `count` units: the terms' sum plus `penalty`, but 0 for `natural_pairs` (n, 2)."""
+    """Among `count` units: the terms' sum plus `penalty`, but 0 for `natural_pairs` (n, 2)."""
     left, right = [np.ones((count, 1))], [np.full((count, 1), penalty)]
     for term in terms:
         weight = np.broadcast_to(term.weight, count)[:, None]

@@ -39,7 +39,10 @@ _SECTIONS = {
     for name, field in Recipe.model_fields.items()
     if isinstance(field.default, Section)
 }
-_KEYS = [*Recipe.model_fields, *(key for model in _SECTIONS.values() for key in model.model_fields)]
+RECIPE_KEYS = [
+    *Recipe.model_fields,
+    *(key for model in _SECTIONS.values() for key in model.model_fields),
+]
 
 
 def lay_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Recipe:
@@ -52,4 +55,4 @@ def lay_over(base: Mapping[str, Any], changes: Mapping[str, Any]) -> Recipe:
         return Recipe.model_validate(merged)
     except ValidationError as error:
         subject = "The recipe is not valid."
-        raise explain_validation(error.errors(), subject=subject, known=_KEYS) from None
+        raise explain_validation(error.errors(), subject=subject, known=RECIPE_KEYS) from None

@@ -1,5 +1,6 @@
 """A file's descriptor curves: analysed once per content, and kept as a feature file."""
 
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse_file
-from caterpillar.analysis.curves import Curves, load_curves, save_curves
+from caterpillar.analysis.curves import Curves, load_curves, write_curves
 from caterpillar.audio.decode import probe
 from caterpillar.services.context import Context
 from caterpillar.store import runs, sounds
+from caterpillar.store.blobs import Blob
 
 COMPONENT = "curves"
 VERSION = runs.versions_digest(CURVE_VERSIONS)
@@ -39,7 +41,7 @@ def ensure_curves(
             curves, feature_file_id = _load(context, shared), shared.feature_file_id
         else:
             curves = _analyse(context, file, _load(context, shared) if shared else None, progress)
-            blob = context.blobs.put_bytes(save_curves(curves))
+            blob = store_curves(context, curves)
             feature_file_id = runs.insert_feature_file(connection, file.name, blob, curves.duration)
         info = probe(context.blobs.local_path(file.content_hash))
         # A header can promise more samples than the file holds.
@@ -48,6 +50,13 @@ def ensure_curves(
             connection, file_id, _program(connection), feature_file_id=feature_file_id
         )
         return AnalysedFile(file_id, run_id, curves)
+
+
+def store_curves(context: Context, curves: Curves) -> Blob:
+    with tempfile.TemporaryFile() as file:
+        write_curves(curves, file)
+        file.seek(0)
+        return context.blobs.put_stream(file)
 
 
 def _program(connection: Connection) -> int:

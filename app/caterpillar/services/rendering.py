@@ -13,6 +13,7 @@ from caterpillar.synthesis.placement import Placement, Source, with_fades
 from caterpillar.synthesis.render import Clip, OutputFormat, mix_without_clipping, read_clips
 
 DEFAULT_SAMPLE_RATE = 44_100
+NOTEWORTHY_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ def render_selection(
             replace(unit, gain_db=_gain(selection, position, unit, clip, output, ceiling))
             for position, (unit, clip) in enumerate(zip(placements, clips, strict=True))
         ]
-        if too_quiet := sum(unit.gain_db >= ceiling > 0 for unit in placements):
+        too_quiet = sum(unit.gain_db >= ceiling > 0 for unit in placements)
+        if too_quiet > NOTEWORTHY_SHARE * len(placements):
             warnings.append(
                 f"{too_quiet} of {len(placements)} units are quieter than the target,"
                 f" since transform.max_gain_db is {ceiling:g}."

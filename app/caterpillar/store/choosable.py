@@ -13,11 +13,11 @@ PREFERRED_TYPES = ("grain", "segment", "note", "phone", "whole")
 def one_cut_per_sound(
     connection: Connection, scope: Scope, preferred: Sequence[str] = PREFERRED_TYPES
 ) -> Scope:
-    """Of each sound, the units of the most preferred type from its newest segmentation with them."""
+    """Of each sound, the units of the most preferred type, from the newest run that made any."""
     rows = connection.execute(
         text(f"""
             SELECT DISTINCT ON (file_id) run_id, type FROM (
-                SELECT DISTINCT unit.base_file_id AS file_id, unit.analysis_run_id AS run_id, unit.type
+                SELECT DISTINCT base_file_id AS file_id, analysis_run_id AS run_id, unit.type
                 FROM unit JOIN base_file sound ON sound.id = unit.base_file_id
                 WHERE {" AND ".join(scope.conditions)}
             ) cut

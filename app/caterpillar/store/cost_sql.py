@@ -1,6 +1,6 @@
 """The target cost (equation 16.3) as SQL.
 
-Terms that are plain squared distances are scaled by √weight/σ and packed into one vector, whose
+Terms that are plain squared distances are scaled by √weight/spread and packed into one vector, whose
 distance pgvector computes. The others are arithmetic on a unit `u` and a target unit `t`.
 """
 

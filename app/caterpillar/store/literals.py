@@ -1,4 +1,4 @@
-"""Values written into SQL text, for statements that cannot take parameters (COPY, CREATE TABLE AS)."""
+"""Values written into SQL text, for statements that are put together from parts."""
 
 import math
 from collections.abc import Iterable

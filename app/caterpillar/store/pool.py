@@ -127,8 +127,8 @@ def commonest_segmentation(connection: Connection) -> str | None:
 def spans_of_content(connection: Connection, content_hash: str) -> list[tuple[float, float]]:
     """Where the pool's units lie in the sound with these bytes, if it has any."""
     query = text(
-        "SELECT DISTINCT start_time, end_time FROM pool JOIN base_file ON base_file.id = base_file_id"
-        " WHERE content_hash = :hash ORDER BY 1, 2"
+        "SELECT DISTINCT start_time, end_time FROM pool"
+        " JOIN base_file ON base_file.id = base_file_id WHERE content_hash = :hash ORDER BY 1, 2"
     )
     return [(row[0], row[1]) for row in connection.execute(query, {"hash": content_hash})]
 

@@ -86,7 +86,8 @@ def _build_spaces(
     connection.execute(
         text(f"""
             CREATE TEMPORARY TABLE space AS SELECT rank, {selected} FROM pool;
-            CREATE TEMPORARY TABLE wanted AS SELECT position, is_joined, {selected} FROM wanted_values;
+            CREATE TEMPORARY TABLE wanted AS
+            SELECT position, is_joined, {selected} FROM wanted_values;
             CREATE TEMPORARY TABLE candidate (position int, rank int, cost float8);
             CREATE INDEX ON space (rank);
             CREATE INDEX ON wanted (position)

@@ -76,7 +76,8 @@ def insert_feature_file(connection: Connection, name: str, blob: Blob, duration:
     return int(
         connection.scalar(
             text(
-                "INSERT INTO base_file (kind, name, content_hash, size, format, sample_rate, duration)"
+                "INSERT INTO base_file"
+                " (kind, name, content_hash, size, format, sample_rate, duration)"
                 " VALUES ('feature', :name, :hash, :size, 'npz', :rate, :duration) RETURNING id"
             ),
             {

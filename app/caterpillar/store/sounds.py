@@ -14,7 +14,8 @@ _DESCRIBED = """
            CASE WHEN cut.is_done THEN 'ready'
                 WHEN job.status IN ('queued', 'running') THEN 'analysing'
                 ELSE 'failed' END AS status,
-           coalesce(member.corpora, '{}') AS corpora, coalesce(member.categories, '{}') AS categories
+           coalesce(member.corpora, '{}') AS corpora,
+           coalesce(member.categories, '{}') AS categories
     FROM sound_file sound
     LEFT JOIN LATERAL (
         SELECT * FROM job WHERE base_file_id = sound.id ORDER BY id DESC LIMIT 1

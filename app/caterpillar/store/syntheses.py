@@ -52,7 +52,8 @@ def finish_synthesis(
             text("""
                 INSERT INTO synthesis_unit (synthesis_id, number, unit_id, content_hash, report)
                 SELECT :id, number - 1,
-                       (SELECT id FROM unit WHERE id = (item -> 1 ->> 'unit')::bigint FOR KEY SHARE),
+                       (SELECT id FROM unit
+                        WHERE id = (item -> 1 ->> 'unit')::bigint FOR KEY SHARE),
                        item ->> 0, item -> 1
                 FROM jsonb_array_elements(:units) WITH ORDINALITY chosen (item, number)
             """),

@@ -108,7 +108,7 @@ def read_records(
     query = (
         f"SELECT {', '.join(columns)} FROM {sql.tables()}"
         " JOIN unnest(CAST(:ids AS bigint[])) WITH ORDINALITY asked (id, number)"
-        " ON asked.id = unit.id ORDER BY number"
+        " ON asked.id = unit.id ORDER BY asked.number"
     )
     return [
         UnitRecord(

@@ -116,8 +116,9 @@ def _source_span(head: Placement, tail: Placement) -> tuple[int, int]:
 
 def _faded(whole: Clip, unit: Placement, output: OutputFormat) -> Clip:
     opens, closes = unit.start - unit.fade_in.outside, unit.end + unit.fade_out.outside
-    first = min(max(round(opens * output.sample_rate), 0), output.frames)
-    last = max(min(round(closes * output.sample_rate), output.frames), first)
+    # The frames from `opens` up to but not at `closes`, so that each falls to just one unit.
+    first = min(max(math.ceil(opens * output.sample_rate - 1e-3), 0), output.frames)
+    last = max(min(math.ceil(closes * output.sample_rate - 1e-3), output.frames), first)
     times = np.arange(first, last) / output.sample_rate
     gain = np.ones(len(times))
     if unit.fade_in.length:

@@ -34,5 +34,5 @@ class UnitOut(Answer):
     type: str = Field(examples=["grain"])
     start: float = Field(examples=[0.0464])
     end: float = Field(examples=[0.0929])
-    values: dict[str, Value] = Field(examples=[{"f0": 55.2, "loudness.slope": -31.0}])
+    values: dict[str, Value] = Field(examples=[{"f0": 55.2, "loudness.slope": -1.4}])
     """One per field, under the name that was asked for; null for no value."""

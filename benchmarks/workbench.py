@@ -1,0 +1,59 @@
+"""A throwaway home for benchmarks, with jobs run in this process so that they can be timed."""
+
+import io
+import os
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from caterpillar.services import ingest, syntheses, synthesise, targets
+from caterpillar.services.context import open_context
+from caterpillar.settings import Settings
+
+SONIC_PI = Path("/usr/share/sonic-pi/samples")
+DATA = Path(os.environ.get("CATERPILLAR_TEST_DATA") or Path(__file__).parents[2] / "shared/data")
+
+
+def sonic_pi_corpus():
+    return [path for path in sorted(SONIC_PI.glob("*.flac")) if "loop_amen" not in path.name]
+
+
+def ignore_progress(fraction, message):
+    pass
+
+
+@contextmanager
+def fresh_context():
+    with (
+        tempfile.TemporaryDirectory(prefix="caterpillar-bench-") as home,
+        open_context(Settings(home=Path(home), database_url=None, storage_url=None)) as context,
+    ):
+        yield context
+
+
+def add(context, name, data, corpus, segment=None):
+    """Add and analyse a sound; gives the number of its units."""
+    added = ingest.add_sound(context, io.BytesIO(data), name, corpus, segment)
+    if added.job is None:
+        return 0
+    return ingest.analyse_sound(context, added.job.arguments, ignore_progress)["unit_count"]
+
+
+def synthesis(context, path, corpus, preset=None, recipe=None):
+    """The report, and the path of the audio."""
+    with path.open("rb") as file:
+        target = targets.add_recording(context, file, path.name)
+    requested = synthesise.request_synthesis(context, target.id, corpus, preset, recipe or {})
+    synthesise.run_synthesis(context, requested.job.arguments, ignore_progress)
+    synthesis_id = requested.synthesis.id
+    return syntheses.get_report(context, synthesis_id), syntheses.rendered_wav(
+        context, synthesis_id
+    )
+
+
+def timed(work):
+    """Seconds, and the result."""
+    began = time.perf_counter()
+    result = work()
+    return time.perf_counter() - began, result
