@@ -6,14 +6,14 @@ from typing import Any
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
+from caterpillar.api import health, routes
 from caterpillar.api.guard import OriginGuard
 from caterpillar.api.parameters import refuse_unknown_parameters
 from caterpillar.api.problems import MEDIA_TYPE, answer_with_problems
-from caterpillar.api.routes import health, jobs, sounds, syntheses, targets, units
 from caterpillar.api.schemas.common import Problem
+from caterpillar.discovery import modules_of
 from caterpillar.services.context import Context
 
-_ROUTES = (sounds, units, targets, syntheses, jobs)
 _DESCRIPTION = """
 Add sounds to a corpus, give a target, and get the target rebuilt from the corpus's units.
 
@@ -41,7 +41,7 @@ def create_app(context: Context) -> FastAPI:
     )
     app.state.context = context
     app.include_router(health.router)
-    for module in _ROUTES:
+    for module in modules_of(routes):
         app.include_router(module.router, prefix="/v1")
     answer_with_problems(app)
     app.add_middleware(

@@ -7,11 +7,10 @@ from typing import Annotated
 
 import typer
 
-from caterpillar.cli.commands import add, demo, serve, synth, units, worker
+from caterpillar.cli import commands
 from caterpillar.cli.console import show_error
+from caterpillar.discovery import modules_of
 from caterpillar.errors import CaterpillarError
-
-COMMANDS = (demo.demo, add.add, units.units, synth.synth, serve.serve, worker.worker)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,8 +19,13 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in COMMANDS:
-    app.command()(command)
+for module in modules_of(commands):
+    name = module.__name__.rpartition(".")[2]
+    command = getattr(module, name)
+    if isinstance(command, typer.Typer):
+        app.add_typer(command, name=name.rstrip("_"), no_args_is_help=True)
+    else:
+        app.command(name.rstrip("_"))(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, Row
 from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse_file
 from caterpillar.analysis.curves import Curves, load_curves, write_curves
 from caterpillar.audio.decode import probe
+from caterpillar.services.blobs import store_blob
 from caterpillar.services.context import Context
 from caterpillar.store import runs, sounds
 from caterpillar.store.blobs import Blob
@@ -41,7 +42,7 @@ def ensure_curves(
             curves, feature_file_id = _load(context, shared), shared.feature_file_id
         else:
             curves = _analyse(context, file, _load(context, shared) if shared else None, progress)
-            blob = store_curves(context, curves)
+            blob = store_curves(context, connection, curves)
             feature_file_id = runs.insert_feature_file(connection, file.name, blob, curves.duration)
         info = probe(context.blobs.local_path(file.content_hash))
         # A header can promise more samples than the file holds.
@@ -52,11 +53,10 @@ def ensure_curves(
         return AnalysedFile(file_id, run_id, curves)
 
 
-def store_curves(context: Context, curves: Curves) -> Blob:
+def store_curves(context: Context, connection: Connection, curves: Curves) -> Blob:
     with tempfile.TemporaryFile() as file:
         write_curves(curves, file)
-        file.seek(0)
-        return context.blobs.put_stream(file)
+        return store_blob(context, connection, file)
 
 
 def _program(connection: Connection) -> int:

@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row
 from caterpillar.analysis.segmentation import cut, parse_segmentation
 from caterpillar.errors import UnreadableFileError
 from caterpillar.services import names
+from caterpillar.services.blobs import store_blob
 from caterpillar.services.context import Context
 from caterpillar.services.curves import ensure_curves
 from caterpillar.services.jobs import Progress
@@ -37,11 +38,11 @@ def add_sound(
     name, corpus = names.file_name(name), names.class_name(corpus, "corpus")
     category_names = sorted({names.class_name(item, "category") for item in categories})
     segmentation = parse_segmentation(segment or DEFAULT_SEGMENTATION)
-    blob = context.blobs.put_stream(stream)
-    if not blob.size:
+    if not stream.read(1):
         raise UnreadableFileError("The file is empty.", received=name)
 
     with context.engine.begin() as connection:
+        blob = store_blob(context, connection, stream)
         corpus_id = membership.find_or_insert_class(connection, corpus, "corpus")
         category_ids = [
             membership.find_or_insert_class(connection, item, "category") for item in category_names

@@ -1,7 +1,7 @@
 """The target cost (equation 16.3) as SQL.
 
-Terms that are plain squared distances are scaled by √weight/spread and packed into one vector, whose
-distance pgvector computes. The others are arithmetic on a unit `u` and a target unit `t`.
+Terms that are plain squared distances are scaled by √weight/spread and packed into one vector,
+whose distance pgvector computes. The others are arithmetic on a unit `u` and a target `t`.
 """
 
 import math

@@ -17,6 +17,7 @@ CREATE TABLE synthesis (
     created_at  timestamptz NOT NULL DEFAULT now()
 );
 CREATE INDEX synthesis_target ON synthesis (target_id);
+CREATE INDEX synthesis_audio ON synthesis (audio_hash);
 CREATE INDEX synthesis_job ON synthesis (job_id);
 COMMENT ON TABLE synthesis IS 'One request to rebuild a target, and its result.';
 COMMENT ON COLUMN synthesis.recipe IS 'The whole recipe, with the preset filled in.';
@@ -32,6 +33,7 @@ CREATE TABLE synthesis_unit (
     PRIMARY KEY (synthesis_id, number)
 );
 CREATE INDEX synthesis_unit_unit ON synthesis_unit (unit_id);
+CREATE INDEX synthesis_unit_content ON synthesis_unit (content_hash);
 COMMENT ON TABLE synthesis_unit IS 'A chosen unit. The row outlives the unit, so that a report stays whole.';
 COMMENT ON COLUMN synthesis_unit.number IS 'Its index in the report.';
 COMMENT ON COLUMN synthesis_unit.content_hash IS 'The sound that it was cut from, in the blob store.';

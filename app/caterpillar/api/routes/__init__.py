@@ -1,1 +1,1 @@
-"""One module of routes per noun."""
+"""The routes under /v1. Each module has a `router`."""

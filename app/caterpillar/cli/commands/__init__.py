@@ -1,1 +1,1 @@
-"""One module per command. Each imports what is slow to load only when it runs."""
+"""Each module has a function or a Typer group of its own name, which is the command."""

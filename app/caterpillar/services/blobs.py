@@ -1,0 +1,32 @@
+"""Blobs are shared by content, so storing and deleting one must agree with the database."""
+
+import io
+from collections.abc import Collection
+from typing import IO
+
+from sqlalchemy import Connection
+
+from caterpillar.services.context import Context
+from caterpillar.store.blob_references import lock_blob, referenced
+from caterpillar.store.blobs import Blob
+
+
+def store_blob(context: Context, connection: Connection, content: IO[bytes] | bytes) -> Blob:
+    """Store all of `content`, and keep it from deletion until the transaction can refer to it."""
+    stream = io.BytesIO(content) if isinstance(content, bytes) else content
+    stream.seek(0)
+    blob = context.blobs.put_stream(stream)
+    lock_blob(connection, blob.hash, shared=True)
+    if not context.blobs.exists(blob.hash):
+        stream.seek(0)
+        context.blobs.put_stream(stream)
+    return blob
+
+
+def release_blobs(context: Context, hashes: Collection[str]) -> None:
+    """Delete those that nothing refers to. Call it after the deletion of rows has committed."""
+    for content_hash in set(hashes):
+        with context.engine.begin() as connection:
+            lock_blob(connection, content_hash, shared=False)
+            if not referenced(connection, [content_hash]):
+                context.blobs.delete(content_hash)
