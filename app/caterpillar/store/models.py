@@ -55,6 +55,13 @@ class IsA(Model):
     distance: Mapped[float] = mapped_column(REAL)
 
 
+class SimilarTo(Model):
+    __tablename__ = "similar_to"
+    first_id: Mapped[int] = _refers("descriptor", key=True)
+    second_id: Mapped[int] = _refers("descriptor", key=True)
+    distance: Mapped[float]
+
+
 class FeatureAnalysis(Model):
     __tablename__ = "feature_analysis"
     id: Mapped[SmallKey]

@@ -59,13 +59,24 @@ CREATE VIEW corpus_summary AS
 SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, totals.*
 FROM corpus, LATERAL (
     SELECT count(*) AS file_count, coalesce(sum(unit_count), 0)::bigint AS unit_count,
-           coalesce(sum(base_file.duration), 0) AS duration
+           coalesce(sum(coalesce(whole, (
+               SELECT sum(upper(span) - lower(span)) FROM unnest((
+                   SELECT range_agg(numrange(start_time::numeric, end_time::numeric)) FROM unit
+                   WHERE unit.base_file_id = per_file.base_file_id AND EXISTS (
+                       SELECT FROM unit_in_corpus WHERE (corpus_id, unit_id) = (corpus.id, unit.id)
+                   )
+               )) span
+           ))), 0) AS duration
     FROM (
-        SELECT unit.base_file_id, count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count
+        SELECT unit.base_file_id, count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count,
+               max(unit.end_time) FILTER (WHERE unit.type = 'representant') AS whole
         FROM unit_in_corpus JOIN unit ON unit.id = unit_in_corpus.unit_id
         WHERE unit_in_corpus.corpus_id = corpus.id
         GROUP BY unit.base_file_id
     ) per_file
-    JOIN base_file ON base_file.id = per_file.base_file_id
 ) totals;
-COMMENT ON VIEW corpus_summary IS 'Files, units and seconds of file per corpus and category.';
+COMMENT ON VIEW corpus_summary IS
+    'The size of each corpus and category. Corpora have no representant units: their statistics are computed when asked for.';
+COMMENT ON COLUMN corpus_summary.file_count IS 'Files that are members, or have a unit that is.';
+COMMENT ON COLUMN corpus_summary.unit_count IS 'Without representants.';
+COMMENT ON COLUMN corpus_summary.duration IS 'Seconds of sound that the members cover; overlaps count once.';
