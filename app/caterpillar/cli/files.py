@@ -1,6 +1,5 @@
 """Reading and writing the files that a command is given, with errors that name them."""
 
-import json
 import os
 import secrets
 from collections.abc import Iterator
@@ -9,6 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.formats.json_documents import read_json
 
 
 def printable(path: Path | str) -> str:
@@ -26,40 +26,8 @@ def open_to_read(path: Path) -> BinaryIO:
 def read_json_object(path: Path) -> dict[str, Any]:
     """A JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     name = printable(path)
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        members: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in members:
-                raise InvalidInputError(f"{name} gives '{key}' twice.", fix="Keep one of them.")
-            members[key] = value
-        return members
-
-    def finite(text: str) -> float:
-        if abs(number := float(text)) < float("inf"):
-            return number
-        raise InvalidInputError(f"{name} holds {text}, which is not a finite number.")
-
     with open_to_read(path) as file:
-        content = file.read()
-    try:
-        document = json.loads(
-            content, object_pairs_hook=without_repeats, parse_constant=finite, parse_float=finite
-        )
-    except json.JSONDecodeError as error:
-        line = error.doc.split("\n")[error.lineno - 1]
-        raise UnreadableFileError(
-            f"{name} is not JSON: {error.msg} at line {error.lineno}, column {error.colno}.",
-            received=line[max(0, error.colno - 60) : error.colno + 60].strip() or None,
-            fix="JSON needs straight double quotes, and allows no comments or trailing commas.",
-        ) from None
-    except UnicodeDecodeError as error:
-        number = content.count(b"\n", 0, error.start) + 1
-        raise UnreadableFileError(
-            f"{name} is not UTF-8 or UTF-16 text at line {number}.", fix="Save it as UTF-8."
-        ) from None
-    except (RecursionError, ValueError):
-        raise UnreadableFileError(f"{name} is nested too deeply or holds a huge number.") from None
+        document = read_json(file.read(), name)
     if not isinstance(document, dict):
         raise InvalidInputError(f"{name} must hold one JSON object, in braces.")
     return document
