@@ -1,13 +1,17 @@
 """Rows of sounds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection, Row, text
+from sqlalchemy import Connection, Row, text, update
 
 from caterpillar.audio.decode import AudioInfo
 from caterpillar.errors import NotFoundError
 from caterpillar.store.blobs import Blob
+from caterpillar.store.literals import text_sql
+from caterpillar.store.models import BaseFile
+from caterpillar.store.scope import corpus_scope
 
 _DESCRIBED = """
     SELECT sound.*, job.id AS job_id, CASE WHEN NOT cut.is_done THEN job.error END AS error,
@@ -15,7 +19,13 @@ _DESCRIBED = """
                 WHEN job.status IN ('queued', 'running') THEN 'analysing'
                 ELSE 'failed' END AS status,
            coalesce(member.corpora, '{}') AS corpora,
-           coalesce(member.categories, '{}') AS categories
+           coalesce(member.categories, '{}') AS categories,
+           (SELECT id FROM unit WHERE base_file_id = sound.id AND type = 'representant')
+               AS representant_id,
+           (SELECT coalesce(jsonb_object_agg(type, count), '{}') FROM (
+               SELECT type, count(*) FROM unit
+               WHERE base_file_id = sound.id AND type <> 'representant' GROUP BY type
+           ) per_type) AS unit_counts
     FROM sound_file sound
     LEFT JOIN LATERAL (
         SELECT * FROM job WHERE base_file_id = sound.id ORDER BY id DESC LIMIT 1
@@ -34,6 +44,17 @@ _DESCRIBED = """
         WHERE unit.base_file_id = sound.id AND unit.type = 'representant'
     ) member
 """
+
+
+@dataclass(frozen=True)
+class SoundSearch:
+    """What is None lets all through."""
+
+    corpus: str | None = None
+    status: str | None = None
+    name: str | None = None
+    name_contains: str | None = None
+    content_hash: str | None = None
 
 
 def lock_name(connection: Connection, name: str) -> None:
@@ -77,6 +98,73 @@ def get_sound(connection: Connection, sound_id: int) -> Row[Any]:
     if row is None:
         raise NotFoundError(f"There is no sound {sound_id}.", received=sound_id)
     return row
+
+
+def list_sounds(
+    connection: Connection, search: SoundSearch, after_id: int, count: int
+) -> Sequence[Row[Any]]:
+    conditions = ["sound.id > :after"]
+    for column in ("status", "name", "content_hash"):
+        if (value := getattr(search, column)) is not None:
+            conditions.append(f"sound.{column} = {text_sql(value)}")
+    if search.name_contains is not None:
+        conditions.append(f"strpos(lower(sound.name), lower({text_sql(search.name_contains)})) > 0")
+    if search.corpus is not None:
+        in_corpus = " AND ".join(corpus_scope(connection, search.corpus).conditions)
+        # A sound joins its corpus once it is analysed; until then only its job names the corpus.
+        conditions.append(f"""sound.id IN (
+            SELECT base_file_id FROM unit JOIN base_file sound ON sound.id = base_file_id
+            WHERE base_file_id > :after AND {in_corpus}
+            UNION
+            SELECT base_file_id FROM job
+            JOIN corpus_only ON arguments -> 'corpus_id' = to_jsonb(corpus_only.id)
+            WHERE job.status <> 'succeeded' AND corpus_only.name = {text_sql(search.corpus)}
+              AND NOT EXISTS (
+                  SELECT FROM unit
+                  WHERE unit.base_file_id = job.base_file_id AND type <> 'representant'
+              )
+        )""")
+    query = (
+        f"SELECT * FROM ({_DESCRIBED}) sound WHERE {' AND '.join(conditions)}"
+        " ORDER BY sound.id LIMIT :count"
+    )
+    return connection.execute(text(query), {"after": after_id, "count": count}).all()
+
+
+def update_sound(connection: Connection, sound_id: int, changes: Mapping[str, str | None]) -> None:
+    if changes:
+        is_it = (BaseFile.id == sound_id) & (BaseFile.kind == "sound")
+        connection.execute(update(BaseFile).where(is_it).values(dict(changes)))
+
+
+def cancel_jobs_of(connection: Connection, file_ids: Sequence[int]) -> None:
+    """The jobs are parted from their files, so that who waits for one learns how it ended."""
+    connection.execute(
+        text("""
+            UPDATE job SET status = 'cancelled', finished_at = now(), base_file_id = NULL,
+                           message = 'The sound was deleted'
+            WHERE base_file_id = ANY (:ids) AND status IN ('queued', 'running')
+        """),
+        {"ids": list(file_ids)},
+    )
+
+
+def delete_sound(connection: Connection, sound: Row[Any]) -> list[str]:
+    """With the feature files that only it uses. Gives the hashes of the files that went."""
+    # Wait for whoever is adding or analysing these bytes, and may be about to share their curves.
+    lock_name(connection, f"sound {sound.content_hash}")
+    lock_name(connection, f"curves {sound.content_hash}")
+    lock_file(connection, sound.id)
+    values = {"id": sound.id}
+    runs = text("SELECT feature_file_id FROM analysis_run WHERE base_file_id = :id")
+    feature_file_ids = [item for item in connection.scalars(runs, values) if item is not None]
+    connection.execute(text("DELETE FROM base_file WHERE id = :id"), values)
+    unused = text("""
+        DELETE FROM base_file WHERE id = ANY (:ids)
+        AND NOT EXISTS (SELECT FROM analysis_run WHERE feature_file_id = base_file.id)
+        RETURNING content_hash
+    """)
+    return [sound.content_hash, *connection.scalars(unused, {"ids": feature_file_ids})]
 
 
 def get_file(connection: Connection, file_id: int, *, lock: bool = False) -> Row[Any]:
