@@ -15,7 +15,7 @@ from benchmarks.workbench import timed
 from caterpillar.audio.decode import Audio, read_audio
 from caterpillar.audio.encode import encode
 from caterpillar.audio.resample import resample
-from caterpillar.services.units import UnitSearch, list_units
+from caterpillar.services.units import UnitSearch, find_units
 
 TARGET_UNITS, CANDIDATES = 500, 500
 
@@ -53,7 +53,7 @@ def select(context, folder):
         seconds, _ = timed(lambda: workbench.synthesis(context, target, "large", recipe=recipe))
         print(f"{attempt} synthesis of {TARGET_UNITS} units, W = {CANDIDATES}: {seconds:.1f} s")
     search = UnitSearch("large", filters=["f0.mean>220"])
-    seconds, _ = timed(lambda: list_units(context, search, ["f0", "loudness"], 0, 100))
+    seconds, _ = timed(lambda: find_units(context, search, ["f0", "loudness"], 100))
     print(f"a filtered page of 100 units: {seconds * 1000:.0f} ms")
 
 

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 
 from caterpillar.services.ingest import analyse_sound
 from caterpillar.services.jobs import Handler
+from caterpillar.services.reanalysis import reanalyse_sound
 from caterpillar.services.synthesise import run_synthesis
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
+    "reanalyse_sound": reanalyse_sound,
     "synthesise": run_synthesis,
 }

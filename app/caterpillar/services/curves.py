@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse_file
 from caterpillar.analysis.curves import Curves, load_curves, write_curves
+from caterpillar.analysis.registry import DESCRIPTORS
 from caterpillar.audio.decode import probe
 from caterpillar.services.blobs import store_blob
 from caterpillar.services.context import Context
@@ -16,7 +17,11 @@ from caterpillar.store import runs, sounds
 from caterpillar.store.blobs import Blob
 
 COMPONENT = "curves"
-VERSION = runs.versions_digest(CURVE_VERSIONS)
+_OUTPUTS = {
+    **CURVE_VERSIONS,
+    **{name: item.version for name, item in DESCRIPTORS.items() if item.source == "static"},
+}
+VERSION = runs.versions_digest(_OUTPUTS)
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ def store_curves(context: Context, connection: Connection, curves: Curves) -> Bl
 
 
 def _program(connection: Connection) -> int:
-    return runs.find_or_insert_program(connection, COMPONENT, VERSION, outputs=CURVE_VERSIONS)
+    return runs.find_or_insert_program(connection, COMPONENT, VERSION, outputs=_OUTPUTS)
 
 
 def _load(context: Context, run: Row[Any]) -> Curves:
@@ -76,5 +81,7 @@ def _analyse(
         if old and old.versions.get(name) == CURVE_VERSIONS.get(name)
     }
     missing = [name for name in CURVE_VERSIONS if name not in kept]
+    if old and not missing:
+        return old
     new = analyse_file(context.blobs.local_path(file.content_hash), missing, progress)
     return replace(new, values={**kept, **new.values}, versions=dict(CURVE_VERSIONS))

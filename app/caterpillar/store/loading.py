@@ -79,21 +79,6 @@ def insert_characteristics(
     )
 
 
-def forget_values(connection: Connection, file_id: int) -> None:
-    """Delete what was computed from a file's built-in curves."""
-    connection.execute(
-        text("""
-            WITH runs AS (
-                SELECT id FROM analysis_run_view WHERE base_file_id = :file AND component = 'curves'
-            ), summaries AS (
-                DELETE FROM unit_summary WHERE analysis_run_id IN (SELECT id FROM runs)
-            )
-            DELETE FROM unit_detail WHERE analysis_run_id IN (SELECT id FROM runs)
-        """),
-        {"file": file_id},
-    )
-
-
 def refresh_statistics(connection: Connection) -> None:
     """Analyse tables that have doubled, since a selection may come before autovacuum does."""
     stale = connection.scalars(

@@ -122,6 +122,7 @@ def run_with_curve(connection: Connection, file_id: int, descriptor_id: int) -> 
         text("""
             SELECT run.* FROM analysis_run_view run JOIN analyses USING (feature_analysis_id)
             WHERE base_file_id = :file AND descriptor_id = :descriptor AND feature_hash IS NOT NULL
+              AND descriptor_id IN (SELECT id FROM descriptor WHERE is_dynamic)
             ORDER BY run.id DESC LIMIT 1
         """),
         {"file": file_id, "descriptor": descriptor_id},

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, Row, text
 
 from caterpillar.selection.features import Feature
 from caterpillar.store.bulk import read_matrix
@@ -80,18 +80,6 @@ def lacking_details(scope: Scope, descriptor_id: int) -> Scope:
     )
 
 
-def page_of_ids(
-    connection: Connection, catalogue: Catalogue, scope: Scope, after_id: int, count: int
-) -> list[int]:
-    sql = FeatureSql(catalogue)
-    where = scope.where(sql)
-    query = (
-        f"SELECT unit.id FROM {sql.tables()} WHERE {where} AND unit.id > {after_id}"
-        f" ORDER BY unit.id LIMIT {count}"
-    )
-    return list(connection.scalars(text(query)))
-
-
 def read_records(
     connection: Connection,
     catalogue: Catalogue,
@@ -127,3 +115,21 @@ def _typed(value: Any, feature: Feature) -> Any:
     if value is None or not is_plain:
         return value
     return {"integer": int, "boolean": bool}.get(feature.descriptor.datatype, lambda x: x)(value)
+
+
+def read_relations(connection: Connection, unit_id: int) -> Row[Any]:
+    """A unit's neighbours, its given parents and children, and the names of its classes."""
+    classes = (
+        "ARRAY(SELECT name FROM unit_in_corpus JOIN descriptor ON id = corpus_id"
+        " WHERE unit_id = :id AND kind = '{}' ORDER BY 1)"
+    )
+    query = f"""
+        SELECT ARRAY(SELECT previous_id FROM next_unit WHERE next_id = :id ORDER BY 1) AS previous,
+               ARRAY(SELECT next_id FROM next_unit WHERE previous_id = :id ORDER BY 1) AS next,
+               ARRAY(SELECT parent_id FROM parent_unit
+                     WHERE child_id = :id AND kind = 'given' ORDER BY 1) AS parents,
+               ARRAY(SELECT child_id FROM parent_unit
+                     WHERE parent_id = :id AND kind = 'given' ORDER BY 1) AS children,
+               {classes.format("corpus")} AS corpora, {classes.format("category")} AS categories
+    """
+    return connection.execute(text(query), {"id": unit_id}).one()
