@@ -1,6 +1,7 @@
 """Computes the curves of a sound, block by block."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from types import MappingProxyType
 
@@ -10,6 +11,7 @@ from caterpillar.analysis.curves import SAMPLE_RATE, Curves
 from caterpillar.analysis.descriptors.declaration import Descriptor
 from caterpillar.analysis.frames import CONTEXT_FRAMES, frame_blocks
 from caterpillar.analysis.registry import CURVES
+from caterpillar.analysis.spool import Spool
 from caterpillar.audio.decode import BLOCK_FRAMES, open_blocks
 from caterpillar.audio.resample import resample_blocks
 from caterpillar.audio.types import Audio, Samples
@@ -25,7 +27,7 @@ def analyse_file(
     names: Iterable[str] | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Curves:
-    """The named curves, or all. Only the curves are held in memory, never the whole sound.
+    """The named curves, or all. Neither the whole sound nor long curves are held in memory.
 
     `progress` is told the fraction done, from 0 to 1.
     """
@@ -57,21 +59,17 @@ def _analyse_blocks(
             sample_count += len(block)
             yield block
 
-    # A bytearray grows in place, whereas joining arrays at the end would double the memory.
-    buffers = {name: bytearray() for name in wanted}
     resampled = resample_blocks(counted(), channels, sample_rate, SAMPLE_RATE)
-    for frames in frame_blocks(resampled, channels):
-        for name, curve in wanted.items():
-            assert curve.compute is not None
-            block = frames.shared(curve.compute)[CONTEXT_FRAMES:-CONTEXT_FRAMES]
-            buffers[name] += block.astype(np.float32, copy=False).tobytes()
-
-    values = {
-        name: np.frombuffer(buffers[name], np.float32).reshape(
-            (-1, curve.width) if curve.width > 1 else -1
-        )
-        for name, curve in wanted.items()
-    }
+    with ExitStack() as stack:
+        spools = {name: stack.enter_context(Spool()) for name in wanted}
+        for frames in frame_blocks(resampled, channels):
+            for name, curve in wanted.items():
+                assert curve.compute is not None
+                spools[name].append(frames.shared(curve.compute)[CONTEXT_FRAMES:-CONTEXT_FRAMES])
+        values = {
+            name: spools[name].values().reshape((-1, curve.width) if curve.width > 1 else -1)
+            for name, curve in wanted.items()
+        }
     versions = {name: curve.version for name, curve in wanted.items()}
     return Curves(sample_count / sample_rate, sample_count, values, versions)
 

@@ -6,15 +6,17 @@ per curve, and `header.json`.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO
-from zipfile import ZipFile, ZipInfo
+from typing import IO, BinaryIO
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 from numpy.typing import NDArray
+
+from caterpillar.analysis.spool import Spool, release_pages
 
 SAMPLE_RATE = 44100
 WINDOW = 2048
@@ -22,10 +24,11 @@ HOP = 256
 FRAME_RATE = SAMPLE_RATE / HOP
 
 Curve = NDArray[np.float32]
-"""(frames,) or (frames, width). NaN means that a frame has no value."""
+"""(frames,) or (frames, width). NaN means that a frame has no value. Treat it as read-only."""
 
 _HEADER = "header.json"
 _CHUNK_FRAMES = 16384
+_CHUNK_BYTES = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,12 @@ def write_curves(curves: Curves, file: BinaryIO) -> None:
         archive.writestr(_entry(_HEADER), json.dumps(header, sort_keys=True))
         for name, curve in sorted(curves.values.items()):
             dtype = "<f2" if all(map(_fits_half_precision, _chunks(curve))) else "<f4"
-            with archive.open(_entry(f"{name}.npy"), "w", force_zip64=True) as member:
+            entry = _entry(f"{name}.npy")
+            if dtype == "<f4" and curve.ndim > 1:
+                # Wide curves of powers have short mantissas. Others would hardly shrink.
+                entry.compress_type = ZIP_DEFLATED
+                entry._compresslevel = 1  # type: ignore[attr-defined]
+            with archive.open(entry, "w", force_zip64=True) as member:
                 layout = {"descr": dtype, "fortran_order": False, "shape": curve.shape}
                 np.lib.format.write_array_header_1_0(member, layout)
                 for chunk in _chunks(curve):
@@ -76,9 +84,17 @@ def load_curves(path: Path | str | BinaryIO, names: Iterable[str] | None = None)
             name = entry.removesuffix(".npy")
             if entry != _HEADER and (wanted is None or name in wanted):
                 with archive.open(entry) as member:
-                    stored = np.lib.format.read_array(member, allow_pickle=False)
-                values[name] = stored.astype(np.float32, copy=False)
+                    values[name] = _read_curve(member)
     return Curves(header["duration"], header["sample_count"], values, header["versions"])
+
+
+def _read_curve(member: IO[bytes]) -> Curve:
+    np.lib.format.read_magic(member)
+    shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+    with Spool() as spool:
+        while chunk := member.read(_CHUNK_BYTES):
+            spool.append(np.frombuffer(chunk, dtype))
+        return spool.values().reshape(shape)
 
 
 def _entry(name: str) -> ZipInfo:
@@ -88,8 +104,10 @@ def _entry(name: str) -> ZipInfo:
     return entry
 
 
-def _chunks(curve: Curve) -> list[Curve]:
-    return np.split(curve, range(_CHUNK_FRAMES, len(curve), _CHUNK_FRAMES))
+def _chunks(curve: Curve) -> Iterator[Curve]:
+    for first in range(0, len(curve), _CHUNK_FRAMES):
+        yield curve[first : first + _CHUNK_FRAMES]
+        release_pages()
 
 
 def _fits_half_precision(curve: Curve) -> bool:

@@ -10,14 +10,17 @@ from typing import Any, TypeVar
 import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from caterpillar.analysis.curves import HOP, SAMPLE_RATE, WINDOW, Curve
+from caterpillar.analysis.curves import FRAME_RATE, HOP, SAMPLE_RATE, WINDOW, Curve
 from caterpillar.audio.types import Samples
 
 T = TypeVar("T")
 
 FREQUENCIES = np.fft.rfftfreq(WINDOW, 1 / SAMPLE_RATE).astype(np.float32)
 FLOOR_DB = -120.0
+TIMBRE_BINS = int(np.searchsorted(FREQUENCIES, 8000))
+"""The bins up to 8 kHz, which even a recording of speech fills."""
 
 _BATCH_FRAMES = 32
 BLOCK_FRAMES = 512
@@ -56,6 +59,37 @@ class Frames:
     @cached_property
     def magnitude(self) -> Curve:
         return np.sqrt(self.power)
+
+    @cached_property
+    def total_power(self) -> Curve:
+        return np.asarray(self.power.sum(axis=1))
+
+    @cached_property
+    def sounding(self) -> NDArray[np.bool_]:
+        """Where the frame is above FLOOR_DB. Ratios mean nothing elsewhere."""
+        return self.total_power > 10 ** (FLOOR_DB / 10)
+
+    @cached_property
+    def hop_powers(self) -> Curve:
+        """(channels, hops): the mean square of every hop of the signal, margins included."""
+        return np.asarray(np.square(self.signal.reshape(len(self.signal), -1, HOP)).mean(axis=2))
+
+    @cached_property
+    def channel_powers(self) -> Curve:
+        """(channels, frames): the mean square of the samples in each frame."""
+        return window_means(self.hop_powers, self.count)
+
+
+def window_means(per_hop: Curve, count: int) -> Curve:
+    """(..., count): the mean over each frame of values (..., hops) that include the margins."""
+    hops = per_hop[..., (MARGIN - WINDOW // 2) // HOP :]
+    windows = sliding_window_view(hops, WINDOW // HOP, axis=-1)
+    return np.asarray(windows[..., :count, :].mean(axis=-1))
+
+
+def per_second(values: Curve) -> Curve:
+    """The rate of change since the frame before."""
+    return np.asarray(np.diff(values, prepend=values[:1]) * FRAME_RATE)
 
 
 def power_spectra(signal: Samples, centre: int, size: int, hop: int, count: int) -> Curve:

@@ -3,7 +3,21 @@
 from collections.abc import Mapping
 from types import MappingProxyType, ModuleType
 
-from caterpillar.analysis.descriptors import energy, mel, perceptual, pitch, spectral, unit
+from caterpillar.analysis.descriptors import (
+    change,
+    chroma,
+    energy,
+    harmonic,
+    mel,
+    perceptual,
+    pitch,
+    score,
+    spectral,
+    stereo,
+    transition,
+    unit,
+    waveform,
+)
 from caterpillar.analysis.descriptors.declaration import Descriptor
 
 __all__ = ["CURVES", "DESCRIPTORS", "Descriptor"]
@@ -14,7 +28,21 @@ def _declared_in(*modules: ModuleType) -> list[Descriptor]:
     return [member for member in members if isinstance(member, Descriptor)]
 
 
-_DECLARED = _declared_in(unit, energy, pitch, perceptual, spectral, mel)
+_DECLARED = _declared_in(
+    unit,
+    score,
+    energy,
+    pitch,
+    transition,
+    waveform,
+    perceptual,
+    spectral,
+    change,
+    mel,
+    harmonic,
+    chroma,
+    stereo,
+)
 
 DESCRIPTORS: Mapping[str, Descriptor] = MappingProxyType(
     {declared.name: declared for declared in _DECLARED if declared.group != "auxiliary"}

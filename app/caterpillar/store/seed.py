@@ -4,6 +4,21 @@ from sqlalchemy import Connection, text
 
 from caterpillar.analysis.registry import DESCRIPTORS, Descriptor
 
+# Subscripts into an array with nulls cost by position, so these come first. They also store the
+# values that joins need; other curves store their mean, and compute the rest when asked.
+_MOST_USED = (
+    "mfcc",
+    "level",
+    "loudness",
+    "log_energy",
+    "energy",
+    "spectral_centroid",
+    "spectral_spread",
+    "voicing",
+    "f0",
+    "pitch",
+)
+
 _UPSERT = text("""
     INSERT INTO descriptor (name, kind, unit, datatype, is_dynamic, is_builtin, width, description)
     VALUES (:name, :kind, :unit, :datatype, :is_dynamic, true, :width, :description)
@@ -34,8 +49,8 @@ def sync_registry(connection: Connection) -> None:
         for row in connection.execute(text("SELECT name, unit, description FROM feature_type"))
     }
     changed = [d for d in DESCRIPTORS.values() if (d.name, d.unit, d.description) not in stored]
-    # Subscripts into an array with nulls cost by position, so the most used vector comes first.
-    for descriptor in sorted(changed, key=lambda descriptor: descriptor.name != "mfcc"):
+    rank = {name: index for index, name in enumerate(_MOST_USED)}
+    for descriptor in sorted(changed, key=lambda descriptor: rank.get(descriptor.name, len(rank))):
         _store(connection, descriptor)
 
 
@@ -63,6 +78,6 @@ def _summarised(descriptor: Descriptor) -> tuple[str, ...]:
     """The characteristic values that every unit stores, grains too."""
     if descriptor.source != "curve":
         return ("mean",) if descriptor.source == "static" else ()
-    if descriptor.width == 1:
-        return ("mean", "start", "end", "slope")
-    return ("mean", "start", "end") if descriptor.name == "mfcc" else ("mean",)
+    if descriptor.name not in _MOST_USED:
+        return ("mean",)
+    return ("mean", "start", "end", "slope") if descriptor.width == 1 else ("mean", "start", "end")

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from caterpillar.analysis.characteristics.excerpts import Excerpts, Floats, Integers
 from caterpillar.analysis.characteristics.registry import CHARACTERISTICS, Characteristic
 from caterpillar.analysis.curves import FRAME_RATE
+from caterpillar.analysis.spool import release_pages
 from caterpillar.errors import InvalidInputError, did_you_mean
 
 # Values in one batch: few enough to stay in the processor's cache.
@@ -33,10 +34,11 @@ def characterise(
     wanted = [_look_up(name) for name in names]
     frames = np.asarray(curve)
     frames = frames[:, None] if frames.ndim == 1 else frames
-    firsts, counts = _frame_spans(*_checked_times(starts, ends), len(frames))
+    firsts, counts = frame_spans(*_checked_times(starts, ends), len(frames))
     result = np.full((len(firsts), len(wanted), frames.shape[1]), np.nan, dtype=np.float32)
     if len(frames) == 0:
         return result
+    release_pages()
     for units, elements, values in _batches(frames, firsts, counts):
         excerpts = Excerpts(values)
         for column, characteristic in enumerate(wanted):
@@ -72,7 +74,7 @@ def _checked_times(starts: ArrayLike, ends: ArrayLike) -> tuple[Floats, Floats]:
     return begin, finish
 
 
-def _frame_spans(starts: Floats, ends: Floats, frame_count: int) -> tuple[Integers, Integers]:
+def frame_spans(starts: Floats, ends: Floats, frame_count: int) -> tuple[Integers, Integers]:
     """Each unit's first frame and its number of frames, which is at least 1."""
     firsts = np.clip(np.ceil(starts * FRAME_RATE - SLACK), 0, frame_count)
     counts = np.clip(np.ceil(ends * FRAME_RATE - SLACK), 0, frame_count) - firsts

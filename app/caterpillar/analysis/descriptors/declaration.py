@@ -18,6 +18,7 @@ from caterpillar.analysis.curves import Curve, Curves
 from caterpillar.analysis.frames import Frames
 
 Scale = Literal["linear", "semitones"]
+GainLaw = float | Literal["dB"] | None
 PerUnit = NDArray[np.float64]
 
 
@@ -29,6 +30,10 @@ class Descriptor:
     - "static": `compute(curves, starts, ends)` gives a value for each unit, from the curves in
       `curve_names` and times in seconds.
     - "unit": a column of the unit table, with no `compute`.
+    - "given": a value for each unit that comes from a score, with no `compute`.
+
+    `gain_law` says what a gain does to a value: "dB" adds the gain in decibels, a number multiplies
+    by the power ratio to that exponent, and None leaves it as it is.
 
     `scale` is the scale on which two values are compared. Only a `nullable` one can be NaN.
     """
@@ -38,11 +43,12 @@ class Descriptor:
     group: str
     description: str
     version: int = 1
-    source: Literal["curve", "static", "unit"]
+    source: Literal["curve", "static", "unit", "given"]
     datatype: Literal["real", "integer", "boolean", "symbol", "text"] = "real"
     width: int = 1
     nullable: bool = False
     scale: Scale = "linear"
+    gain_law: GainLaw = None
     element_names: tuple[str, ...] = ()
     curve_names: tuple[str, ...] = ()
     compute: Callable[..., NDArray[Any]] | None = None
@@ -56,6 +62,7 @@ class Facts(TypedDict, total=False):
     width: int
     nullable: bool
     scale: Scale
+    gain_law: GainLaw
     element_names: tuple[str, ...]
     curve_names: tuple[str, ...]
 

@@ -1,48 +1,50 @@
 """Energy and level (thesis 10.3.1 and 10.3.2). A full-scale sine has energy 0.5, or -3 dB."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from caterpillar.analysis.curves import HOP, SAMPLE_RATE, WINDOW, Curve, Curves
+from caterpillar.analysis.curves import HOP, SAMPLE_RATE, Curve, Curves
 from caterpillar.analysis.descriptors.declaration import PerUnit, curve, static
-from caterpillar.analysis.frames import FLOOR_DB, MARGIN, Frames, decibels
-
-
-def _hop_powers(frames: Frames) -> Curve:
-    """The mean square of every hop of the signal, margins included."""
-    hops = frames.signal.reshape(len(frames.signal), -1, HOP)
-    powers: Curve = np.square(hops).mean(axis=2).mean(axis=0)
-    return powers
+from caterpillar.analysis.descriptors.precision import half_precision
+from caterpillar.analysis.frames import FLOOR_DB, MARGIN, Frames, decibels, per_second
 
 
 def _window_powers(frames: Frames) -> Curve:
-    hops = frames.shared(_hop_powers)[(MARGIN - WINDOW // 2) // HOP :]
-    powers: Curve = sliding_window_view(hops, WINDOW // HOP)[: frames.count].mean(axis=1)
-    return powers
+    return np.asarray(frames.channel_powers.mean(axis=0))
 
 
-@curve(unit="", group="signal", description="The mean square of the samples in a frame.")
+@curve(
+    unit="", group="signal", gain_law=1.0, description="The mean square of the samples in a frame."
+)
 def energy(frames: Frames) -> Curve:
     return frames.shared(_window_powers)
 
 
-@curve(unit="dB", group="signal", description="The energy in decibels; -120 in silence.")
+@curve(
+    unit="dB", group="signal", gain_law="dB", description="The energy in decibels; -120 in silence."
+)
 def log_energy(frames: Frames) -> Curve:
     return decibels(frames.shared(_window_powers))
+
+
+@curve(unit="dB/s", group="signal", description="How fast log_energy changes; 0 in silence.")
+def delta_log_energy(frames: Frames) -> Curve:
+    return half_precision(per_second(decibels(frames.shared(_window_powers))))
 
 
 @curve(
     unit="",
     group="auxiliary",
+    gain_law=1.0,
     description="The mean square of the samples from a frame's centre to the next frame's.",
 )
 def hop_power(frames: Frames) -> Curve:
-    return frames.shared(_hop_powers)[MARGIN // HOP :][: frames.count]
+    return np.asarray(frames.hop_powers.mean(axis=0)[MARGIN // HOP :][: frames.count])
 
 
 @static(
     unit="dB",
     group="signal",
+    gain_law="dB",
     description="The RMS level from the unit's start to its end; -120 in silence.",
     curve_names=("hop_power",),
 )

@@ -1,21 +1,19 @@
-"""The spectrum in mel bands, and its cepstrum.
-
-Both are rounded to half precision, far finer than anyone hears, which halves a feature file.
-"""
+"""The spectrum in mel bands, and its cepstrum."""
 
 from functools import cache
 
 import numpy as np
 import scipy.fft
-from numpy.typing import NDArray
 
 from caterpillar.analysis.curves import Curve
 from caterpillar.analysis.descriptors.declaration import curve
+from caterpillar.analysis.descriptors.precision import half_precision, short_mantissa
 from caterpillar.analysis.frames import FREQUENCIES, Frames, decibels
 
 MEL_BANDS = 40
 COEFFICIENTS = 20
 _CEPSTRUM_RANGE_DB = 60
+_FAINTEST_POWER = 1e-15
 
 
 @cache
@@ -32,8 +30,8 @@ def _band_powers(frames: Frames, top_hertz: float) -> Curve:
     return frames.power[:, : len(triangles)] @ triangles
 
 
-def _half_precision(values: NDArray[np.floating]) -> Curve:
-    return values.astype(np.float16).astype(np.float32)
+def _timbre_bands(frames: Frames) -> Curve:
+    return _band_powers(frames, 8000)
 
 
 @curve(
@@ -45,17 +43,32 @@ def _half_precision(values: NDArray[np.floating]) -> Curve:
     "8 kHz, each at most 60 dB under the strongest; 0 in silence.",
 )
 def mfcc(frames: Frames) -> Curve:
-    bands = _band_powers(frames, 8000)
+    bands = frames.shared(_timbre_bands)
     relative = bands / np.maximum(bands.max(axis=1, keepdims=True), np.finfo(np.float32).tiny)
     above_floor = np.maximum(decibels(relative) + _CEPSTRUM_RANGE_DB, 0)
-    return _half_precision(scipy.fft.dct(above_floor, norm="ortho")[:, 1 : COEFFICIENTS + 1])
+    return half_precision(scipy.fft.dct(above_floor, norm="ortho")[:, 1 : COEFFICIENTS + 1])
+
+
+@curve(
+    unit="",
+    group="spectral",
+    width=MEL_BANDS,
+    element_names=tuple(f"band{number}" for number in range(1, MEL_BANDS + 1)),
+    gain_law=1.0,
+    description="The power, not in decibels, in the 40 mel bands of mfcc. The bands add up to the "
+    "energy under 8 kHz, and the powers of layered sounds add.",
+)
+def mel_spectrum(frames: Frames) -> Curve:
+    bands = frames.shared(_timbre_bands)
+    return short_mantissa(bands * (bands > _FAINTEST_POWER))
 
 
 @curve(
     unit="dB",
     group="auxiliary",
+    gain_law="dB",
     width=MEL_BANDS,
     description="The power in 40 mel bands up to 16 kHz; -120 in silence.",
 )
 def log_mel(frames: Frames) -> Curve:
-    return _half_precision(decibels(_band_powers(frames, 16000)))
+    return half_precision(decibels(_band_powers(frames, 16000)))

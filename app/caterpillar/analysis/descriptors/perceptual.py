@@ -11,11 +11,14 @@ import numpy as np
 
 from caterpillar.analysis.curves import Curve
 from caterpillar.analysis.descriptors.declaration import curve
+from caterpillar.analysis.descriptors.precision import half_precision, share
 from caterpillar.analysis.frames import FREQUENCIES, Frames
 
 BARK_BANDS = 24
 _EXPONENT = float(np.log10(2))
 _ONE_SONE_POWER = 0.5 * 10 ** ((40 - 100) / 10)  # Of a 1 kHz sine at 40 dB SPL.
+_BANDS = np.arange(1, BARK_BANDS + 1)
+_SHARPNESS = 0.11 * _BANDS * np.where(_BANDS < 15, 1, 0.066 * np.exp(0.171 * _BANDS))
 
 
 def _excitation(hertz: Curve) -> Curve:
@@ -45,6 +48,7 @@ def specific_loudness(frames: Frames) -> Curve:
 
 @curve(
     unit="sone",
+    gain_law=_EXPONENT,
     group="perceptual",
     description="Loudness summed over 24 Bark bands. It doubles every 10 dB, "
     "and is 64 for a full-scale sine at 1 kHz.",
@@ -52,3 +56,25 @@ def specific_loudness(frames: Frames) -> Curve:
 def loudness(frames: Frames) -> Curve:
     total: Curve = frames.shared(specific_loudness).sum(axis=1)
     return total
+
+
+@curve(
+    unit="acum",
+    group="perceptual",
+    description="The loudness-weighted mean Bark band times 0.11, with more weight from band 15 "
+    "up: about 1 for a sine at 1 kHz; 0 in silence.",
+)
+def sharpness(frames: Frames) -> Curve:
+    sones = frames.shared(specific_loudness)
+    return half_precision(share(sones @ _SHARPNESS, sones.sum(axis=1)) * frames.sounding)
+
+
+@curve(
+    unit="",
+    group="perceptual",
+    description="The share of the loudness outside the loudest Bark band; 0 in silence.",
+)
+def timbral_width(frames: Frames) -> Curve:
+    sones = frames.shared(specific_loudness)
+    total = sones.sum(axis=1)
+    return half_precision(share(total - sones.max(axis=1), total) * frames.sounding)

@@ -17,7 +17,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from caterpillar.analysis.curves import HOP, SAMPLE_RATE, WINDOW, Curve
 from caterpillar.analysis.descriptors.declaration import curve
-from caterpillar.analysis.frames import FREQUENCIES, MARGIN, Frames, batches, hann, power_spectra
+from caterpillar.analysis.frames import (
+    FREQUENCIES,
+    MARGIN,
+    Frames,
+    batches,
+    hann,
+    per_second,
+    power_spectra,
+)
 from caterpillar.audio.resample import resample
 
 VOICED = 0.7
@@ -41,7 +49,7 @@ class _Search:
 
 
 _TREBLE = _Search(SAMPLE_RATE, WINDOW, 80, 4400, 6000)
-_BASS = _Search(SAMPLE_RATE / _BASS_DECIMATION, 768, 27, 90, 1300)
+BASS = _Search(SAMPLE_RATE / _BASS_DECIMATION, 768, 27, 90, 1300)
 
 
 class _Pitch(NamedTuple):
@@ -57,43 +65,72 @@ class _Pitch(NamedTuple):
     description="The fundamental frequency, from 27 to 4400 Hz; no value where there is no pitch.",
 )
 def f0(frames: Frames) -> Curve:
-    pitch = frames.shared(_track)
-    return np.where(pitch.strength >= VOICED, pitch.hertz, np.float32("nan"))
+    return frames.shared(fundamental)
+
+
+@curve(
+    unit="semitone",
+    group="signal",
+    nullable=True,
+    description="f0 as a MIDI note number with a fraction; 69 is 440 Hz.",
+)
+def pitch(frames: Frames) -> Curve:
+    return semitones(frames.shared(fundamental))
+
+
+@curve(
+    unit="Hz/s",
+    group="signal",
+    nullable=True,
+    description="How fast f0 changes; no value unless this frame and the one before have a pitch.",
+)
+def delta_f0(frames: Frames) -> Curve:
+    return per_second(frames.shared(fundamental))
 
 
 @curve(
     unit="",
     group="signal",
-    description="How clearly the sound has a pitch, from 0 for silence to 1 for a steady tone. "
-    f"f0 has a value from {VOICED} up.",
+    description="Periodicity: how clearly the sound has a pitch, from 0 for silence to 1 for a "
+    f"steady tone. f0 has a value from {VOICED} up.",
 )
 def voicing(frames: Frames) -> Curve:
     return frames.shared(_track).strength
 
 
+def fundamental(frames: Frames) -> Curve:
+    track = frames.shared(_track)
+    return np.where(track.strength >= VOICED, track.hertz, np.float32("nan"))
+
+
+def semitones(hertz: Curve) -> Curve:
+    """MIDI note numbers."""
+    return np.asarray(69 + 12 * np.log2(hertz / 440), np.float32)
+
+
 def _track(frames: Frames) -> _Pitch:
     treble = _best_period(frames.power, _TREBLE)
-    bass = _best_period(_bass_spectra(frames), _BASS)
+    bass = _best_period(frames.shared(bass_spectra), BASS)
     is_bass = _lasting((_merit(*bass) > _merit(*treble)) & _is_mostly_low(frames))
     hertz = np.where(is_bass, bass.hertz, treble.hertz)
     strength = np.where(is_bass, bass.strength, treble.strength)
-    strength[frames.power.sum(axis=1) < _QUIETEST_POWER] = 0
-    usual = _median(hertz, _NOTE_FRAMES)
+    strength[frames.total_power < _QUIETEST_POWER] = 0
+    usual = running_median(hertz, _NOTE_FRAMES)
     is_stray = np.abs(np.log2(hertz / usual)) > _STRAY_OCTAVES
-    return _Pitch(np.where(is_stray, usual, hertz), _median(strength, _SMOOTHING_FRAMES))
+    return _Pitch(np.where(is_stray, usual, hertz), running_median(strength, _SMOOTHING_FRAMES))
 
 
 def _is_mostly_low(frames: Frames) -> NDArray[np.bool_]:
     """The bass search is deaf to high sounds, and would give a cymbal the pitch of a faint hum."""
     emphasis, _ = _weights(_TREBLE)
-    balance = frames.power @ (emphasis * np.sign(_BASS.sample_rate / 2 - FREQUENCIES))
+    balance = frames.power @ (emphasis * np.sign(BASS.sample_rate / 2 - FREQUENCIES))
     return np.asarray(balance > 0)
 
 
-def _bass_spectra(frames: Frames) -> Curve:
+def bass_spectra(frames: Frames) -> Curve:
     signal = resample(frames.distinct_channels.T, _BASS_DECIMATION, 1).T
     centre, hop = MARGIN // _BASS_DECIMATION, HOP // _BASS_DECIMATION
-    return power_spectra(np.ascontiguousarray(signal), centre, _BASS.window, hop, frames.count)
+    return power_spectra(np.ascontiguousarray(signal), centre, BASS.window, hop, frames.count)
 
 
 def _best_period(power: Curve, search: _Search) -> _Pitch:
@@ -148,7 +185,7 @@ def _lasting(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
     return np.asarray(_neighbourhoods(inside, _NOTE_FRAMES).any(axis=1))
 
 
-def _median(values: Curve, size: int) -> Curve:
+def running_median(values: Curve, size: int) -> Curve:
     return np.sort(_neighbourhoods(values, size))[:, size // 2]
 
 

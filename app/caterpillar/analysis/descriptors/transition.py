@@ -1,0 +1,44 @@
+"""How long the pitch takes from one note to the next (thesis 11.2)."""
+
+import numpy as np
+
+from caterpillar.analysis.characteristics.compute import characterise, frame_spans
+from caterpillar.analysis.curves import FRAME_RATE, Curves
+from caterpillar.analysis.descriptors.declaration import PerUnit, static
+from caterpillar.analysis.descriptors.pitch import running_median, semitones
+
+_CORRIDOR_SEMITONES = 0.5  # On either side.
+_MEDIAN_FRAMES = 5
+_FRAMES_AT_ONCE = 1 << 18
+
+
+@static(
+    unit="s",
+    group="signal",
+    nullable=True,
+    curve_names=("f0",),
+    description="The time from when the pitch first strays half a semitone from its start value "
+    "until it stays that close to its end value: 0 for one note or a clean step.",
+)
+def transition_width(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
+    pitch = semitones(curves.values["f0"])
+    voiced = np.isfinite(pitch)
+    if not voiced.any():
+        return np.full(len(starts), np.nan)
+    pitch[voiced] = running_median(pitch[voiced], _MEDIAN_FRAMES)
+    first_pitch, last_pitch = characterise(pitch, starts, ends, ["start", "end"])[:, :, 0].T
+    firsts, counts = frame_spans(np.asarray(starts), np.asarray(ends), len(pitch))
+
+    widths = np.zeros(len(starts))
+    batch = np.cumsum(counts) // _FRAMES_AT_ONCE
+    for units in (np.flatnonzero(batch == number) for number in np.unique(batch)):
+        owner = np.repeat(units, counts[units])
+        edges = np.cumsum(counts[units]) - counts[units]
+        offset = np.arange(len(owner)) - np.repeat(edges, counts[units])
+        values = pitch[firsts[owner] + offset]
+        has_left = np.abs(values - first_pitch[owner]) > _CORRIDOR_SEMITONES
+        is_away = np.abs(values - last_pitch[owner]) > _CORRIDOR_SEMITONES
+        begin = np.minimum.reduceat(np.where(has_left, offset, len(pitch)), edges)
+        end = np.maximum.reduceat(np.where(is_away, offset + 1, 0), edges)
+        widths[units] = np.maximum(end - begin, 0) / FRAME_RATE
+    return np.where(np.isnan(first_pitch), np.nan, widths)
