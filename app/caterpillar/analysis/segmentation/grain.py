@@ -51,6 +51,7 @@ GRAIN: Mode = Mode(
     unit_type="grain",
     cut=_cut,
     check=_check,
+    options=(),
     parameters=(
         Parameter("length", "How long a grain lasts.", WINDOW / SAMPLE_RATE, 0.005, 60, "seconds"),
         Parameter("hop", "The time from one start to the next.", "length", 0.005, 60, "seconds"),

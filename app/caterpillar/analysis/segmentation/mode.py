@@ -44,14 +44,16 @@ class Parameter:
 class Mode:
     """One way to cut. Raise `version` whenever the same curves would be cut differently.
 
-    `check` refuses parameters that are each within bounds but do not go together.
+    `check` refuses parameters that are each within bounds but do not go together. A mode
+    without `cut` takes its units from labels. `options` are its settings that are not numbers.
     """
 
     name: str
     description: str
     version: int
     unit_type: str
-    cut: Callable[[Curves, Mapping[str, float]], Cuts]
+    cut: Callable[[Curves, Mapping[str, float]], Cuts] | None
     parameters: tuple[Parameter, ...] = ()
+    options: tuple[str, ...] = ("parts",)
     curve_names: tuple[str, ...] = ()
     check: Callable[[Mapping[str, float]], None] | None = None

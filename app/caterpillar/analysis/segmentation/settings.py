@@ -1,24 +1,46 @@
 """A mode with its parameters, written as `mode` or `mode:name=value,name=value`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from caterpillar.analysis.curves import Curves
 from caterpillar.analysis.segmentation.cuts import Cuts
+from caterpillar.analysis.segmentation.labelled import cut_at_labels
 from caterpillar.analysis.segmentation.mode import Mode
+from caterpillar.analysis.segmentation.parts import subdivide
 from caterpillar.analysis.segmentation.registry import MODES
+from caterpillar.analysis.segmentation.unit_types import checked_type
 from caterpillar.errors import InvalidInputError, did_you_mean
+from caterpillar.formats.labels.label import Label
+
+_YES, _NO = ("yes", "true", "1"), ("no", "false", "0")
+_LONGEST_WORD = 200
 
 
 @dataclass(frozen=True)
 class Segmentation:
     """Made by `parse_segmentation`. Two that cut alike are equal and have the same text.
 
-    `changed` holds the parameters that differ from their defaults, in the declared order.
+    `changed` holds the parameters that differ from their defaults, in the declared order, and
+    `options` the settings that are words.
     """
 
     mode: str
     changed: tuple[tuple[str, float], ...] = ()
+    options: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def reads_labels(self) -> bool:
+        return MODES[self.mode].cut is None
+
+    @property
+    def tier(self) -> str | None:
+        """The tier of a TextGrid to cut by."""
+        return dict(self.options).get("tier")
+
+    @property
+    def has_parts(self) -> bool:
+        return "parts" in dict(self.options)
 
     @property
     def version(self) -> int:
@@ -26,7 +48,7 @@ class Segmentation:
 
     @property
     def unit_type(self) -> str:
-        return MODES[self.mode].unit_type
+        return dict(self.options).get("type", MODES[self.mode].unit_type)
 
     @property
     def curve_names(self) -> tuple[str, ...]:
@@ -44,10 +66,11 @@ class Segmentation:
 
     def with_parameters(self, **changes: float) -> "Segmentation":
         """A checked copy. A hop that equalled the length goes on following it."""
-        return _checked(MODES[self.mode], dict(self.changed) | changes)
+        return _checked(MODES[self.mode], {**dict(self.changed), **dict(self.options), **changes})
 
     def __str__(self) -> str:
-        settings = ",".join(f"{name}={value!r}".removesuffix(".0") for name, value in self.changed)
+        numbers = [f"{name}={value!r}".removesuffix(".0") for name, value in self.changed]
+        settings = ",".join([*numbers, *map("=".join, self.options)])
         return f"{self.mode}:{settings}" if settings else self.mode
 
 
@@ -68,7 +91,7 @@ def parse_segmentation(text: str) -> Segmentation:
             raise InvalidInputError(
                 f"The segmentation setting '{setting.strip()}' is not of the form name=value.",
                 received=text,
-                allowed=[parameter.name for parameter in MODES[name].parameters],
+                allowed=_setting_names(MODES[name]),
                 fix="Write it like grain:length=0.1,hop=0.05.",
             )
         if key in given:
@@ -79,20 +102,28 @@ def parse_segmentation(text: str) -> Segmentation:
     return _checked(MODES[name], given)
 
 
-def cut(curves: Curves, segmentation: Segmentation) -> Cuts:
+def cut(curves: Curves, segmentation: Segmentation, labels: Sequence[Label] = ()) -> Cuts:
     """The units of the sound that `curves` describes. There is always at least one."""
-    return MODES[segmentation.mode].cut(curves, segmentation.parameters)
+    if cut_curves := MODES[segmentation.mode].cut:
+        cuts = cut_curves(curves, segmentation.parameters)
+    else:
+        cuts = cut_at_labels(labels, curves.duration, segmentation.unit_type)
+    return subdivide(cuts) if segmentation.has_parts else cuts
+
+
+def _setting_names(mode: Mode) -> list[str]:
+    return [*(parameter.name for parameter in mode.parameters), *mode.options]
 
 
 def _checked(mode: Mode, given: Mapping[str, float | str]) -> Segmentation:
-    known = [parameter.name for parameter in mode.parameters]
+    known = _setting_names(mode)
     for name in given:
         if name not in known:
             raise InvalidInputError(
                 f"The segmentation mode '{mode.name}' has no parameter '{name}'.",
                 received=name,
                 allowed=known,
-                fix=did_you_mean(name, known) or f"It takes {', '.join(known) or 'none'}.",
+                fix=did_you_mean(name, known) or f"It takes {', '.join(known)}.",
             )
     filled: dict[str, float] = {}
     changed = []
@@ -103,4 +134,22 @@ def _checked(mode: Mode, given: Mapping[str, float | str]) -> Segmentation:
             changed.append((parameter.name, value))
     if mode.check:
         mode.check(filled)
-    return Segmentation(mode.name, tuple(changed))
+    words = [
+        (name, _option(mode, name, str(given[name]))) for name in mode.options if name in given
+    ]
+    return Segmentation(mode.name, tuple(changed), tuple(item for item in words if item[1]))
+
+
+def _option(mode: Mode, name: str, value: str) -> str:
+    """Its one spelling, or nothing for the default."""
+    if name == "type":
+        return "" if value == mode.unit_type else checked_type(value)
+    if name == "parts":
+        if value not in (*_YES, *_NO):
+            raise InvalidInputError(
+                f"The segmentation's parts must be yes or no, not '{value}'.", received=value
+            )
+        return "yes" if value in _YES else ""
+    if not value or not value.isprintable() or len(value) > _LONGEST_WORD:
+        raise InvalidInputError(f"The segmentation's {name} must be a name.", received=ascii(value))
+    return value

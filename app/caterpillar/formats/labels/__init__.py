@@ -1,0 +1,8 @@
+"""Label files: Audacity, Praat TextGrid, CSV, SDIF markers and WAV cue points."""
+
+from caterpillar.formats.labels.audacity import write_audacity
+from caterpillar.formats.labels.label import Label
+from caterpillar.formats.labels.reader import read_labels
+from caterpillar.formats.labels.wav_cues import read_wav_cues
+
+__all__ = ["Label", "read_labels", "read_wav_cues", "write_audacity"]
