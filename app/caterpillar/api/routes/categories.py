@@ -6,7 +6,7 @@ from caterpillar.api.class_routes import class_router
 from caterpillar.api.dependencies import AppContext
 from caterpillar.api.schemas.classes import Deleted, DeletionQuery, Similarity, SimilarOut
 from caterpillar.api.schemas.common import Page, PageQuery, PathId
-from caterpillar.services import classes, similarities
+from caterpillar.services import classes, similar_categories
 
 router = class_router("category", "categories")
 
@@ -24,7 +24,7 @@ def delete_category(
 def list_similar_categories(
     context: AppContext, id: PathId, query: Annotated[PageQuery, Query()]
 ) -> Page[SimilarOut]:
-    rows = similarities.list_similar(context, id, query.after_id(), query.limit + 1)
+    rows = similar_categories.list_similar(context, id, query.after_id(), query.limit + 1)
     return query.page(rows, SimilarOut.model_validate)
 
 
@@ -33,9 +33,11 @@ def set_similar_category(
     context: AppContext, id: PathId, other_id: PathId, link: Similarity
 ) -> SimilarOut:
     """Link two categories, both ways. It changes their distance, and no membership."""
-    return SimilarOut.model_validate(similarities.set_similar(context, id, other_id, link.distance))
+    return SimilarOut.model_validate(
+        similar_categories.set_similar(context, id, other_id, link.distance)
+    )
 
 
 @router.delete("/{id}/similar/{other_id}", status_code=204)
 def delete_similar_category(context: AppContext, id: PathId, other_id: PathId) -> None:
-    similarities.delete_similar(context, id, other_id)
+    similar_categories.delete_similar(context, id, other_id)

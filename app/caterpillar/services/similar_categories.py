@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Row
 
 from caterpillar.errors import InvalidInputError, NotFoundError
 from caterpillar.services.context import Context
-from caterpillar.store import classes, similarities
+from caterpillar.store import classes, similar_categories
 
 
 def list_similar(
@@ -15,7 +15,7 @@ def list_similar(
 ) -> Sequence[Row[Any]]:
     with context.engine.connect() as connection:
         classes.get_class(connection, "category", category_id)
-        return similarities.list_links(connection, category_id, after_id, count)
+        return similar_categories.list_links(connection, category_id, after_id, count)
 
 
 def set_similar(context: Context, category_id: int, other_id: int, distance: float) -> Row[Any]:
@@ -23,14 +23,14 @@ def set_similar(context: Context, category_id: int, other_id: int, distance: flo
         name, _ = _names(connection, category_id, other_id)
         if category_id == other_id:
             raise InvalidInputError(f"'{name}' cannot be linked with itself.", received=other_id)
-        similarities.set_link(connection, category_id, other_id, distance)
-        return similarities.list_links(connection, category_id, other_id - 1, 1)[0]
+        similar_categories.set_link(connection, category_id, other_id, distance)
+        return similar_categories.list_links(connection, category_id, other_id - 1, 1)[0]
 
 
 def delete_similar(context: Context, category_id: int, other_id: int) -> None:
     with context.engine.begin() as connection:
         name, other = _names(connection, category_id, other_id)
-        if not similarities.delete_link(connection, category_id, other_id):
+        if not similar_categories.delete_link(connection, category_id, other_id):
             raise NotFoundError(f"There is no similarity link between '{name}' and '{other}'.")
 
 

@@ -1,0 +1,53 @@
+"""Shows records, and asks before deleting them."""
+
+import json
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from caterpillar.cli.console import say
+from caterpillar.errors import InvalidInputError
+
+MOST_NAMED = 10
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Yes = Annotated[bool, typer.Option("--yes", "-y", help="Do not ask before deleting sounds.")]
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2), flush=True)
+
+
+def print_record(record: Mapping[str, Any], as_json: bool) -> None:
+    """A line for each key that has a value."""
+    if as_json:
+        print_json(record)
+        return
+    width = max(map(len, record))
+    for key, value in record.items():
+        if shown := _as_text(value):
+            print(f"{key:<{width}}  {shown}", flush=True)
+
+
+def confirm_deletion(question: str, names: Sequence[str], yes: bool) -> None:
+    if yes:
+        return
+    for name in names[:MOST_NAMED]:
+        say(f"  {name}")
+    if len(names) > MOST_NAMED:
+        say(f"  and {len(names) - MOST_NAMED:,} more")
+    if not sys.stdin.isatty():
+        raise InvalidInputError(f"{question} There is no terminal to ask at.", fix="Pass --yes.")
+    typer.confirm(question, abort=True, err=True)
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_as_text(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(_as_text, value))
+    if isinstance(value, float):
+        return str(round(value, 3))
+    return "" if value is None else str(value)
