@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 import soundfile
+from docs.generate.descriptors import PAGE, RATE_TOLERANCE, render
 
 from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse, analyse_file
 from caterpillar.analysis.curves import HOP, SAMPLE_RATE, save_curves
@@ -56,19 +57,47 @@ def test_a_file_gives_the_curves_of_its_samples_and_reports_progress(tmp_path):
     assert (fractions, fractions[0], fractions[-1]) == (sorted(fractions), 0, 1)
 
 
-@pytest.mark.parametrize(
-    "same_sound",
-    [
-        Audio(glide(1, 16000), 16000),
-        Audio(glide(1, 96000), 96000),
-        Audio(np.hstack([glide(1), glide(1)]), SAMPLE_RATE),
-        Audio(np.hstack([glide(1), -glide(1)]), SAMPLE_RATE),
-    ],
-)
-def test_rate_and_phase_between_channels_do_not_matter(same_sound):
-    expected, values = analyse(Audio(glide(1), SAMPLE_RATE)).values, analyse(same_sound).values
-    for name in DESCRIPTORS.keys() & CURVES.keys():
+@pytest.mark.parametrize("sign", [1, -1])
+def test_phase_between_channels_changes_only_the_width(sign):
+    expected = analyse(Audio(glide(1), SAMPLE_RATE)).values
+    values = analyse(Audio(np.hstack([glide(1), sign * glide(1)]), SAMPLE_RATE)).values
+    for name in CURVES.keys() - {"stereo_width"}:
         np.testing.assert_allclose(values[name][20:-20], expected[name][20:-20], 0.01, 0.01)
+
+
+def song(rate):
+    """Notes with vibrato, then noise, all under 7 kHz, with an ensemble of sines as the noise."""
+    times = np.arange(rate)[:, None] / rate
+    random = np.random.default_rng(0)
+    hertz, phases = random.uniform(50, 7000, 200), random.uniform(0, 7, 200)
+    noise = np.sin(2 * np.pi * hertz * times + phases).mean(axis=1, keepdims=True)
+    phase = 2 * np.pi * times + 0.003 * np.sin(2 * np.pi * 5 * times)
+    notes = [sum(0.2 * np.sin(k * f0 * phase) / k for k in range(1, 12)) for f0 in (55, 220, 587)]
+    fade = np.sin(np.pi * times) ** 2
+    parts = [fade * np.hstack([n + 0.05 * noise, 0.5 * n]) for n in [*notes, noise]]
+    return Audio(np.vstack(parts).astype(np.float32), rate)
+
+
+@pytest.mark.parametrize("rate", [16000, 48000, 96000])
+def test_the_sample_rate_does_not_matter(rate):
+    expected, values = (analyse(song(r)).values for r in (SAMPLE_RATE, rate))
+    audible = expected["log_energy"] > -60
+    for name in DESCRIPTORS.keys() & CURVES.keys():
+        one, other = values[name][audible], expected[name][audible]
+        tolerance = RATE_TOLERANCE * np.nanmax(np.abs(other))
+        np.testing.assert_allclose(one, other, 0, tolerance, err_msg=name)
+
+
+def test_a_gain_changes_each_curve_as_declared():
+    audio = song(SAMPLE_RATE)
+    plain = analyse(audio).values
+    louder = analyse(Audio(audio.samples * 4, SAMPLE_RATE)).values
+    audible = plain["log_energy"] > -60
+    for name in DESCRIPTORS.keys() & CURVES.keys():
+        law, values = CURVES[name].gain_law, plain[name][audible]
+        expected = values + 10 * np.log10(16) if law == "dB" else values * 16 ** (law or 0)
+        tolerance = 1e-3 * np.nanmax(np.abs(expected))
+        np.testing.assert_allclose(louder[name][audible], expected, 0, tolerance, err_msg=name)
 
 
 def test_only_the_named_curves_are_computed():
@@ -83,6 +112,10 @@ def test_only_the_named_curves_are_computed():
 def test_declarations_are_complete():
     assert CURVES.keys() - DESCRIPTORS.keys() == {"hop_power", "log_mel"}
     for descriptor in DESCRIPTORS.values():
-        assert (descriptor.compute is None) == (descriptor.source == "unit")
+        assert (descriptor.compute is None) == (descriptor.source in ("unit", "given"))
         assert set(descriptor.curve_names) <= CURVES.keys()
         assert len(descriptor.element_names) == (descriptor.width if descriptor.width > 1 else 0)
+
+
+def test_the_reference_page_is_current():
+    assert PAGE.read_text("utf-8") == render(), "Run python docs/generate/descriptors.py"

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from caterpillar.analysis.curves import Curves, load_curves, save_curves
+from caterpillar.analysis.descriptors.precision import short_mantissa
+from caterpillar.analysis.spool import LARGEST_IN_MEMORY, release_pages
 
 
 @pytest.fixture
@@ -43,3 +45,16 @@ def test_the_bytes_depend_on_neither_time_nor_order(curves, monkeypatch):
 def test_numpy_reads_the_file_and_coarse_values_take_half_the_room(curves):
     archive = np.load(BytesIO(save_curves(curves)), allow_pickle=False)
     assert (archive["fine"].dtype, archive["coarse"].dtype) == (np.float32, np.float16)
+
+
+def test_long_curves_of_powers_take_half_the_room_and_outlast_their_pages():
+    exact = 10 ** np.random.default_rng(0).uniform(-15, 9, (20_000, 40)).astype(np.float32)
+    powers = short_mantissa(exact)
+    np.testing.assert_allclose(powers, exact, 0.004)
+    file = save_curves(Curves(1, 1, {"powers": powers}, {"powers": 1}))
+    assert len(file) < 0.51 * powers.nbytes
+    assert powers.nbytes > LARGEST_IN_MEMORY
+    loaded = load_curves(BytesIO(file)).values["powers"]
+    for _ in range(2):
+        np.testing.assert_array_equal(loaded, powers, strict=True)
+        release_pages()

@@ -2,7 +2,8 @@
 
 Every sound is analysed at one rate. Frame i is centred on time i / FRAME_RATE, and the last frame
 is the last whose centre lies within the sound. A feature file is a NumPy .npz archive: an array
-per curve, and `header.json`.
+per curve, and `header.json`. A curve takes two bytes a value if that loses nothing: as float16, or
+as uint16 that hold the upper halves of float32 (bfloat16).
 """
 
 import json
@@ -10,8 +11,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
-from typing import IO, BinaryIO
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from typing import IO, Any, BinaryIO
+from zipfile import ZipFile, ZipInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,17 +59,12 @@ def write_curves(curves: Curves, file: BinaryIO) -> None:
     with ZipFile(file, "w") as archive:
         archive.writestr(_entry(_HEADER), json.dumps(header, sort_keys=True))
         for name, curve in sorted(curves.values.items()):
-            dtype = "<f2" if all(map(_fits_half_precision, _chunks(curve))) else "<f4"
-            entry = _entry(f"{name}.npy")
-            if dtype == "<f4" and curve.ndim > 1:
-                # Wide curves of powers have short mantissas. Others would hardly shrink.
-                entry.compress_type = ZIP_DEFLATED
-                entry._compresslevel = 1  # type: ignore[attr-defined]
-            with archive.open(entry, "w", force_zip64=True) as member:
+            dtype = _smallest_type(curve)
+            with archive.open(_entry(f"{name}.npy"), "w", force_zip64=True) as member:
                 layout = {"descr": dtype, "fortran_order": False, "shape": curve.shape}
                 np.lib.format.write_array_header_1_0(member, layout)
                 for chunk in _chunks(curve):
-                    member.write(chunk.astype(dtype).tobytes())
+                    member.write(_narrow(chunk, dtype).tobytes())
 
 
 def load_curves(path: Path | str | BinaryIO, names: Iterable[str] | None = None) -> Curves:
@@ -93,7 +89,7 @@ def _read_curve(member: IO[bytes]) -> Curve:
     shape, _, dtype = np.lib.format.read_array_header_1_0(member)
     with Spool() as spool:
         while chunk := member.read(_CHUNK_BYTES):
-            spool.append(np.frombuffer(chunk, dtype))
+            spool.append(_widen(np.frombuffer(chunk, dtype)))
         return spool.values().reshape(shape)
 
 
@@ -110,6 +106,24 @@ def _chunks(curve: Curve) -> Iterator[Curve]:
         release_pages()
 
 
-def _fits_half_precision(curve: Curve) -> bool:
+def _smallest_type(curve: Curve) -> str:
+    for dtype in ("<f2", "<u2"):
+        if all(
+            np.array_equal(_widen(_narrow(chunk, dtype)), chunk, equal_nan=True)
+            for chunk in _chunks(curve)
+        ):
+            return dtype
+    return "<f4"
+
+
+def _narrow(values: Curve, dtype: str) -> NDArray[Any]:
+    if dtype == "<u2":
+        return (np.asarray(values, np.float32).view(np.uint32) >> 16).astype(dtype)
     with np.errstate(over="ignore"):
-        return np.array_equal(curve.astype(np.float16), curve, equal_nan=True)
+        return values.astype(dtype)
+
+
+def _widen(stored: NDArray[Any]) -> Curve:
+    if stored.dtype.kind == "u":
+        return (stored.astype(np.uint32) << 16).view(np.float32)
+    return stored.astype(np.float32, copy=False)

@@ -43,7 +43,8 @@ def write_frame_table(curves: Curves, file: BinaryIO) -> None:
     row_format = "%.6f" + ",%.6g" * (len(columns) - 1) + "\n"
     times = np.arange(min(map(len, curves.values.values()))) / FRAME_RATE
     for first in range(0, len(times), _ROWS_AT_ONCE):
-        parts = [part[first : first + _ROWS_AT_ONCE] for part in (times, *curves.values.values())]
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        parts = [times[rows], *(curve[rows] for curve in curves.values.values())]
         table = np.column_stack(parts) + 0.0  # Adding 0 turns -0 into 0.
         text = (row_format * len(table)) % tuple(table.ravel().tolist())
         file.write(text.replace("nan", "").encode())

@@ -37,16 +37,19 @@ def spectral_flux(frames: Frames) -> Curve:
 def percussiveness(frames: Frames) -> Curve:
     power = frames.power[:, :TIMBRE_BINS]
     padded = np.pad(power, ((2 * _FRAME_STEP,) * 2, (2 * _BIN_STEP,) * 2), mode="reflect")
+    # In the flat array, a neighbour in either direction is a contiguous slice, which is fastest.
+    width, flat = padded.shape[1], padded.ravel()
     percussive = np.empty(frames.count, np.float32)
     for rows in batches(frames.count):
-        here = power[rows]
-
-        def near(frame: int, bin_: int, first: int = rows.start, count: int = len(here)) -> Curve:
-            return padded[first + frame * _FRAME_STEP :, bin_ * _BIN_STEP :][:count, :TIMBRE_BINS]
-
-        lasting = _median_of_five(*(near(step, 2) for step in range(5)))
-        broad = _median_of_five(*(near(2, step) for step in range(5)))
-        percussive[rows] = np.einsum("ij,ij->i", here, share(broad, broad + lasting))
+        first = (rows.start + 2 * _FRAME_STEP) * width + 2 * _BIN_STEP
+        size = len(power[rows]) * width - 4 * _BIN_STEP
+        lasting, broad = (
+            _median_of_five(*(flat[first + steps * step :][:size] for steps in range(-2, 3)))
+            for step in (_FRAME_STEP * width, _BIN_STEP)
+        )
+        mask = np.empty((len(power[rows]), width), np.float32)
+        mask.ravel()[:size] = share(broad, broad + lasting)
+        percussive[rows] = np.einsum("ij,ij->i", power[rows], mask[:, :TIMBRE_BINS])
     return half_precision(share(percussive, power.sum(axis=1)) * frames.sounding)
 
 

@@ -46,5 +46,6 @@ def _find(magnitude: Curve, bin_hertz: float, top_hertz: float) -> Peaks:
     position = frame * magnitude.shape[1] + column
     below, at, above = (magnitude.ravel()[step:].take(position) for step in range(3))
     shift = np.clip(2 * (above - below) / (below + 2 * at + above), -0.5, 0.5)
-    amplitude = 3**0.5 * at * (1 - shift**2) / np.sinc(shift)
+    angle = np.pi * np.maximum(np.abs(shift), 1e-6)
+    amplitude = 3**0.5 * at * (1 - shift**2) * angle / np.sin(angle)
     return Peaks(frame, (column.astype(np.float32) + 1 + shift) * bin_hertz, amplitude)

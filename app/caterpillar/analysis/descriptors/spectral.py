@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from caterpillar.analysis.curves import Curve
 from caterpillar.analysis.descriptors.declaration import curve
@@ -19,6 +20,7 @@ _OCTAVES = np.arange(6, dtype=np.float32)
 _TILT_RANGE_DB = 60
 _FLATNESS_FLOOR = 1e-6
 _ROLLOFF_SHARE = 0.85
+_GROUP_BINS = 32
 
 
 def _moments(frames: Frames) -> Curve:
@@ -112,9 +114,19 @@ def spectral_flatness(frames: Frames) -> Curve:
     description="The frequency under which 85% of the power lies; 20 Hz in silence.",
 )
 def spectral_rolloff(frames: Frames) -> Curve:
-    running = np.cumsum(frames.power, axis=1)
-    wanted = _ROLLOFF_SHARE * running[:, -1]
-    cell = np.arange(frames.count), (running >= wanted[:, None]).argmax(axis=1)
-    excess = share(running[cell] - wanted, frames.power[cell])
-    hertz = (cell[1] + 0.5 - excess) * FREQUENCIES[1]
+    # First the group of bins, then the bin: a running sum over all bins is several times slower.
+    groups = frames.power[:, :-1].reshape(frames.count, -1, _GROUP_BINS)
+    sums = np.einsum("ijk->ij", groups)
+    group, remainder = _reach(sums, _ROLLOFF_SHARE * sums.sum(axis=1))
+    rows = np.arange(frames.count)
+    bin_, remainder = _reach(groups[rows, group], remainder)
+    inside = np.minimum(share(remainder, groups[rows, group, bin_]), 1)
+    hertz = (group * _GROUP_BINS + bin_ + inside - 0.5) * FREQUENCIES[1]
     return half_precision(np.maximum(hertz * frames.sounding, LOWEST_HERTZ))
+
+
+def _reach(parts: Curve, wanted: Curve) -> tuple[NDArray[np.intp], Curve]:
+    """For each row, the part at which its running sum reaches `wanted`, and how much it needs."""
+    before = np.cumsum(parts, axis=1) - parts
+    index = np.count_nonzero(before[:, 1:] < wanted[:, None], axis=1)
+    return index, np.maximum(wanted - before[np.arange(len(parts)), index], 0)

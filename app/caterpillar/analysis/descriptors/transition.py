@@ -18,7 +18,8 @@ _FRAMES_AT_ONCE = 1 << 18
     nullable=True,
     curve_names=("f0",),
     description="The time from when the pitch first strays half a semitone from its start value "
-    "until it stays that close to its end value: 0 for one note or a clean step.",
+    "until it stays that close to its end value: 0 for one note, "
+    "and up to 0.02 for a clean step.",
 )
 def transition_width(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
     pitch = semitones(curves.values["f0"])
