@@ -29,6 +29,10 @@ COMMENT ON COLUMN base_file.content_hash IS 'SHA-256 of the bytes, and their add
 COMMENT ON COLUMN base_file.size IS 'Bytes.';
 COMMENT ON COLUMN base_file.sample_rate IS 'Hz; the frame rate of a feature file.';
 COMMENT ON COLUMN base_file.duration IS 'Seconds; null until the file has been read.';
+COMMENT ON COLUMN base_file.format IS 'The container, such as wav or flac, as found from the content.';
+COMMENT ON COLUMN base_file.bits IS 'Per sample; null for a lossy format.';
+COMMENT ON COLUMN base_file.sample_type IS 'integer, float, or the name of a codec.';
+COMMENT ON COLUMN base_file.origin IS 'Where the sound came from, such as a URL.';
 COMMENT ON COLUMN base_file.sample_count IS 'Samples per channel.';
 
 CREATE TABLE analysis_run (
@@ -66,6 +70,8 @@ COMMENT ON TABLE unit IS
 COMMENT ON COLUMN unit.analysis_run_id IS 'The segmentation that the unit is part of; null for a representant.';
 COMMENT ON COLUMN unit.start_time IS 'Seconds from the start of the file.';
 COMMENT ON COLUMN unit.end_time IS 'Seconds from the start of the file.';
+COMMENT ON COLUMN unit.type IS 'Such as grain, note or representant.';
+COMMENT ON COLUMN unit.label IS 'Text from a label file or a user.';
 COMMENT ON COLUMN unit.confidence IS 'How sure the segmentation was of this unit, from 0 to 1.';
 
 CREATE TABLE is_in (
