@@ -11,7 +11,7 @@ from caterpillar.store import runs
 
 
 def make_old(settings, sound_id):
-    """As an earlier version left it: f0 wrong, no centroid, and an energy that can be told apart."""
+    """As an earlier version left it: f0 wrong, no centroid, and a telltale energy."""
     with open_context(settings) as context, context.engine.begin() as connection:
         run = runs.newest_run(connection, sound_id, "curves")
         curves = load_curves(context.blobs.local_path(run.feature_hash))
