@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from caterpillar.selection.joins import JoinTerm, join_costs
-from caterpillar.selection.viterbi import Lattice, viterbi
+from caterpillar.selection.joins import Factors, JoinCosts, successor_table
+from caterpillar.selection.lattice import Lattice
+from caterpillar.selection.viterbi import viterbi
 
 
 @settings(deadline=None, max_examples=150)
@@ -27,11 +28,13 @@ def test_viterbi_equals_brute_force(seed, length, count, penalty):
         cost = sum(costs[i][list(candidates[i]).index(unit)] for i, unit in enumerate(units))
         for i, (a, b) in enumerate(pairwise(units), 1):
             if is_joined[i] and (a, b) not in natural:
-                cost += penalty + weights[b] * np.sum((ends[a] - starts[b]) ** 2)
+                cost += penalty + weights[b] * np.sum((ends[a] - starts[b]) ** 2) + 0.7 * (a == b)
         return cost
 
-    joins = join_costs(count, [JoinTerm(ends, starts, weights)], penalty, np.array(list(natural)))
-    path = viterbi(Lattice(candidates, costs, is_joined), joins)
+    factors = Factors.total(count, [Factors.of_distance(ends, starts, weights)], penalty)
+    joins = JoinCosts(factors, successor_table(count, np.array(list(natural))), repeat_penalty=0.7)
+    lattice = Lattice(candidates, costs, is_joined, joins)
+    path = lattice.path(viterbi(lattice))
     best = min(map(total, product(*candidates)))
     assert total(path.units) == pytest.approx(best)
     assert path.total_cost == pytest.approx(best)

@@ -12,58 +12,59 @@ Indices = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
-class JoinTerm:
-    """`weight[b] * |ends[a] - starts[b]|²` for a join from unit a to unit b."""
+class Factors:
+    """The cost of a join from a to b is `leaving[a] @ entering[b]`."""
 
-    ends: Floats
-    starts: Floats
-    weight: float | Floats
+    leaving: Floats
+    entering: Floats
+
+    @classmethod
+    def of_distance(cls, ends: Floats, starts: Floats, weight: float | Floats) -> "Factors":
+        """`weight[b] * |ends[a] - starts[b]|²`."""
+        weights, ones = np.broadcast_to(weight, len(starts))[:, None], np.ones((len(starts), 1))
+        leaving = np.hstack([(ends**2).sum(axis=1, keepdims=True), ones, ends])
+        entering = np.hstack([ones, (starts**2).sum(axis=1, keepdims=True), -2 * starts])
+        return cls(leaving, weights * entering)
+
+    @classmethod
+    def of_classes(cls, classes: Indices, costs: Floats) -> "Factors":
+        """`costs[classes[a], classes[b]]`."""
+        return cls(costs[classes], np.eye(len(costs))[classes])
+
+    @classmethod
+    def total(cls, count: int, parts: Sequence["Factors"], constant: float = 0.0) -> "Factors":
+        return cls(
+            np.hstack([np.ones((count, 1)), *(part.leaving for part in parts)]),
+            np.hstack([np.full((count, 1), constant), *(part.entering for part in parts)]),
+        )
 
 
 @dataclass(frozen=True)
 class JoinCosts:
-    """The cost from unit a to unit b is `left[a] @ right[b]`, or 0 if b is in `successors[a]`."""
+    """Costs among units: by `factors`, but more for a repeat, and 0 between natural neighbours."""
 
-    left: Floats
-    right: Floats
+    factors: Factors
     successors: Indices
     """(units, most successors of any unit), padded with -1."""
+    repeat_penalty: float = 0.0
 
-    def between(self, previous: Indices, following: Indices) -> Floats:
-        """Costs (following, previous) of all pairs. `following` is sorted."""
-        costs = self.right[following] @ self.left[previous].T
-        natural = self.successors[previous]
-        rows = np.minimum(np.searchsorted(following, natural), len(following) - 1)
-        found = following[rows] == natural
-        costs[rows[found], np.nonzero(found)[0]] = 0
-        return costs
-
-    def are_natural(self, previous: Indices, following: Indices) -> NDArray[np.bool_]:
-        """For each i, whether `following[i]` follows `previous[i]` in its sound."""
-        return np.asarray((self.successors[previous] == following[:, None]).any(axis=1))
-
-    def along(self, previous: Indices, following: Indices) -> Floats:
-        """For each i, the cost from `previous[i]` to `following[i]`."""
-        costs = np.einsum("ij,ij->i", self.left[previous], self.right[following])
-        return np.where(self.are_natural(previous, following), 0.0, np.maximum(costs, 0.0))
+    def apply_exceptions(self, costs: Floats, previous: Indices, following: Indices) -> None:
+        """Mend `costs` (following, previous) in place. `following` is sorted."""
+        if self.repeat_penalty:
+            costs[_places(following, previous[:, None])] += self.repeat_penalty
+        costs[_places(following, self.successors[previous])] = 0
 
 
-def join_costs(
-    count: int, terms: Sequence[JoinTerm], penalty: float, natural_pairs: Indices
-) -> JoinCosts:
-    """Among `count` units: the terms' sum plus `penalty`, but 0 for `natural_pairs` (n, 2)."""
-    left, right = [np.ones((count, 1))], [np.full((count, 1), penalty)]
-    for term in terms:
-        weight = np.broadcast_to(term.weight, count)[:, None]
-        left += [(term.ends**2).sum(axis=1, keepdims=True), term.ends]
-        right += [weight, -2 * weight * term.starts]
-        right[0] += weight * (term.starts**2).sum(axis=1, keepdims=True)
-    return JoinCosts(np.hstack(left), np.hstack(right), _successor_table(count, natural_pairs))
-
-
-def _successor_table(count: int, pairs: Indices) -> Indices:
+def successor_table(count: int, pairs: Indices) -> Indices:
+    """From `pairs` (n, 2) of a unit and one that follows it."""
     previous, following = pairs[np.argsort(pairs[:, 0], kind="stable")].T
     column = np.arange(len(previous)) - np.searchsorted(previous, previous)
     table = np.full((count, column.max(initial=0) + 1), -1, np.intp)
     table[previous, column] = following
     return table
+
+
+def _places(following: Indices, sought: Indices) -> tuple[Indices, Indices]:
+    rows = np.minimum(np.searchsorted(following, sought), len(following) - 1)
+    found = following[rows] == sought
+    return rows[found], np.nonzero(found)[0]

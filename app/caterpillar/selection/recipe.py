@@ -36,7 +36,7 @@ class TargetOptions(Section):
     silence_db: float = Field(-100.0, ge=-120, le=0)
     """Target units at or below this level are rests."""
     normalise: Literal["corpus", "separate"] = "corpus"
-    """`separate` normalises the target by its own statistics, so that it spans the corpus's range."""
+    """`separate` normalises the target by its own statistics, to span the corpus's range."""
     duration: float | None = Field(None, ge=0.01, le=LONGEST_TARGET_SECONDS)
     """Seconds. The target is slowed or sped up to this length. Needed if there is no target."""
     given_weight: Weight = 1.0
@@ -121,11 +121,11 @@ class LayerOptions(Section):
 
 class TransformOptions(Section):
     gain: Literal["match", "envelope", "none"] = "match"
-    """`match` brings each unit to its target unit's level; `envelope` follows the level within it."""
+    """`match` brings a unit to its target unit's level; `envelope` follows the level within it."""
     max_gain_db: float = Field(24.0, ge=0, le=80)
     """The most that a unit is amplified, so that noise is not blown up."""
     max_transposition: float = Field(0.0, ge=0, le=36)
-    """Semitones by which a unit may be moved to the target's pitch, by playing it at another speed."""
+    """Semitones by which a unit may be moved to the target's pitch, by a change of speed."""
     transposition_cost: Weight = 0.0
     """The target cost of transposing, per squared semitone."""
     max_stretch: float = Field(1.0, ge=1, le=16)
@@ -160,7 +160,7 @@ class Recipe(Section):
     distances: dict[str, Distance] = Field(default_factory=dict, max_length=100)
     """By the same names, distances other than the usual one."""
     context: list[Weight] = Field(default_factory=list, max_length=4)
-    """Weights of the target cost between the neighbours at a distance of one unit, two, and so on."""
+    """Weights of the target cost between the neighbours one unit away, two away, and so on."""
     seed: int = Field(0, ge=0, lt=2**53)
     """Decides whatever is left to chance."""
     target: TargetOptions = TargetOptions()

@@ -1,4 +1,4 @@
-"""A target that is written down: a table of units, descriptor curves, or both. Times are seconds."""
+"""A written target: a table of units, descriptor curves, or both. Times are seconds."""
 
 from itertools import pairwise
 from typing import Annotated, Self

@@ -10,11 +10,12 @@ from caterpillar.analysis.curves import Curves
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.selection import recording
 from caterpillar.selection.costs import JoinFeature, TargetCost
-from caterpillar.selection.joins import JoinCosts, JoinTerm, join_costs
+from caterpillar.selection.joins import Factors, JoinCosts, successor_table
+from caterpillar.selection.lattice import Lattice, Path
 from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.scaling import Floats, embed
 from caterpillar.selection.units import CorpusUnits, TargetUnits
-from caterpillar.selection.viterbi import Lattice, Path, viterbi
+from caterpillar.selection.viterbi import viterbi
 from caterpillar.services.context import Context
 from caterpillar.services.curves import ensure_curves
 from caterpillar.services.details import ensure_details
@@ -70,11 +71,9 @@ def select_units(
         units = pools.read_pool_units(connection, pool, ranks)
         files = sounds.get_files(connection, np.unique(units.sound_ids).tolist())
 
-    path = viterbi(
-        _lattice(Candidates(candidates.positions, indices, candidates.costs), target),
-        _joins(units, pool, plan),
-        lambda done: progress(0.7 + 0.1 * done, "Searching"),
-    )
+    found = Candidates(candidates.positions, indices, candidates.costs)
+    lattice = _lattice(found, target, _joins(units, pool, plan))
+    path = lattice.path(viterbi(lattice))
     return Selection(target, curves.duration, plan.cost, units, path, files)
 
 
@@ -91,17 +90,22 @@ def _cut_target(
     return recording.cut_recording(curves, segmentation)
 
 
-def _lattice(candidates: Candidates, target: TargetUnits) -> Lattice:
+def _lattice(candidates: Candidates, target: TargetUnits, joins: JoinCosts) -> Lattice:
     edges = np.searchsorted(candidates.positions, np.arange(1, len(target) + 1))
     units, costs = np.split(candidates.ranks, edges), np.split(candidates.costs, edges)
-    return Lattice(units[:-1], costs[:-1], target.is_joined)
+    return Lattice(units[:-1], costs[:-1], target.is_joined, joins)
 
 
 def _joins(units: CorpusUnits, pool: Pool, plan: Plan) -> JoinCosts:
-    def term(join: JoinFeature) -> JoinTerm:
+    def term(join: JoinFeature) -> Factors:
         scale = pool.scales[join.after]
         ends = embed(join.before, units.values[join.before], scale)
-        return JoinTerm(ends, embed(join.after, units.values[join.after], scale), join.weight)
+        return Factors.of_distance(
+            ends, embed(join.after, units.values[join.after], scale), join.weight
+        )
 
     penalty = plan.recipe.join.penalty * plan.recipe.join.weight
-    return join_costs(len(units), [term(join) for join in plan.joins], penalty, units.natural_pairs)
+    return JoinCosts(
+        Factors.total(len(units), [term(join) for join in plan.joins], penalty),
+        successor_table(len(units), units.natural_pairs),
+    )
