@@ -11,6 +11,7 @@ from caterpillar.analysis.values import unit_values
 from caterpillar.services.curves import AnalysedFile
 from caterpillar.store import loading, runs, units
 from caterpillar.store.catalogue import Catalogue, load_catalogue
+from caterpillar.store.given_values import inherit_values
 from caterpillar.store.scope import Scope
 from caterpillar.store.units import Spans
 
@@ -47,6 +48,7 @@ def store_cuts(
 
 def describe_new_units(connection: Connection, file: AnalysedFile) -> None:
     """Store the values of those units of the file that have none."""
+    inherit_values(connection, file.id)
     catalogue = load_catalogue(connection)
     scope = units.lacking_summary(Scope(()).of_files([file.id]))
     # Grains are too many, and too short for most characteristic values to mean much.

@@ -174,6 +174,19 @@ class UnitDetail(Model):
     characteristics: Mapped[list[float | None] | None]
 
 
+class GivenValue(Model):
+    __tablename__ = "given_value"
+    id: Mapped[Key]
+    analysis_run_id: Mapped[int] = _refers("analysis_run")
+    descriptor_id: Mapped[int] = _refers("descriptor")
+    unit_id: Mapped[int | None] = _refers("unit")
+    start_time: Mapped[float | None]
+    end_time: Mapped[float | None]
+    number: Mapped[float | None]
+    text: Mapped[str | None]
+    vector: Mapped[list[float | None] | None]
+
+
 class Job(Model):
     __tablename__ = "job"
     id: Mapped[Key]

@@ -1,0 +1,89 @@
+"""Rows of descriptors that have values: built-in ones and users' own."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row, text
+
+from caterpillar.store.given_values import COMPONENT
+
+_DESCRIBED = """
+    SELECT feature_type.*, (
+        SELECT min(parent.name) FROM is_a JOIN descriptor parent ON parent.id = parent_id
+        WHERE child_id = feature_type.id AND is_a.kind = 'given' AND parent.kind = 'group'
+    ) AS "group"
+    FROM feature_type
+"""
+_IMPORTS = f"""
+    SELECT id FROM feature_analysis JOIN analyses ON feature_analysis_id = id
+    WHERE component = '{COMPONENT}' AND descriptor_id = :id
+"""
+
+
+def list_descriptors(connection: Connection) -> Sequence[Row[Any]]:
+    return connection.execute(text(f"{_DESCRIBED} ORDER BY id")).all()
+
+
+def lock_descriptor(connection: Connection, descriptor_id: int, *, shared: bool) -> str | None:
+    """Loads share this lock, and who renames or deletes holds it alone. Gives the name now."""
+    query = f"SELECT name FROM descriptor WHERE id = :id FOR {'KEY SHARE' if shared else 'UPDATE'}"
+    name: str | None = connection.scalar(text(query), {"id": descriptor_id})
+    return name
+
+
+def symbol_names(connection: Connection, descriptor_id: int, most: int) -> list[str]:
+    query = text("SELECT name FROM symbol WHERE descriptor_id = :id ORDER BY number LIMIT :most")
+    return list(connection.scalars(query, {"id": descriptor_id, "most": most}))
+
+
+def insert_descriptor(connection: Connection, facts: Mapping[str, Any]) -> None:
+    connection.execute(
+        text(
+            "INSERT INTO descriptor (name, kind, unit, datatype, is_dynamic, width, description)"
+            " VALUES (:name, 'feature', :unit, :datatype, :is_dynamic, :width, :description)"
+        ),
+        facts,
+    )
+
+
+def update_descriptor(
+    connection: Connection, descriptor_id: int, name: str, unit: str, description: str
+) -> None:
+    connection.execute(
+        text(f"""
+            UPDATE descriptor SET name = :name, unit = :unit, description = :description
+            WHERE id = :id;
+            UPDATE analyses SET selection = :name WHERE descriptor_id = :id;
+            UPDATE feature_analysis SET arguments = :name WHERE id IN ({_IMPORTS})
+        """),
+        {"id": descriptor_id, "name": name, "unit": unit, "description": description},
+    )
+
+
+def curve_files(connection: Connection, descriptor_id: int) -> Sequence[Row[Any]]:
+    """The feature files that hold loaded curves of the descriptor."""
+    query = (
+        "SELECT * FROM feature_file WHERE id IN"
+        f" (SELECT feature_file_id FROM analysis_run WHERE feature_analysis_id IN ({_IMPORTS}))"
+    )
+    return connection.execute(text(query), {"id": descriptor_id}).all()
+
+
+def replace_content(connection: Connection, file_id: int, content_hash: str, size: int) -> None:
+    query = text("UPDATE base_file SET content_hash = :hash, size = :size WHERE id = :id")
+    connection.execute(query, {"id": file_id, "hash": content_hash, "size": size})
+
+
+def delete_descriptor(connection: Connection, descriptor_id: int) -> list[str]:
+    """With its values and their runs. Gives the hashes of the blobs that it referred to."""
+    files = curve_files(connection, descriptor_id)
+    connection.execute(
+        text(f"""
+            DELETE FROM analysis_run WHERE feature_analysis_id IN ({_IMPORTS});
+            DELETE FROM feature_analysis WHERE id IN ({_IMPORTS});
+            DELETE FROM base_file WHERE id = ANY (CAST(:files AS bigint[]));
+            DELETE FROM descriptor WHERE id = :id
+        """),
+        {"id": descriptor_id, "files": [file.id for file in files]},
+    )
+    return [file.content_hash for file in files]
