@@ -17,6 +17,7 @@ _MAYBE_THOUSANDS = re.compile(r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Text that a spreadsheet would run, also when already guarded, so that the guard can be undone.
 _FORMULA = re.compile(r"'*\s*[-=+@]|'*[\t\r]")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+_SEPARATED_DIGIT = re.compile(r"^[0-9]+ *[;\t]|[;\t] *-?[0-9]+$")
 _SAMPLE_LINES = 200
 
 
@@ -118,6 +119,8 @@ def read_table(data: bytes) -> Table:
     else:
         delimiter = max("\t;,", key=lambda candidate: _fit(text, candidate))
     rows = _without_titles(_split(text, delimiter))
+    if rows and len(rows) * max(len(row.cells) for row in rows) > 8 * len(text) + 100_000:
+        raise UnreadableFileError("The table's rows differ too much in length.")
     if not rows:
         raise UnreadableFileError("The table is empty.")
     width = max(_filled_width(row) for row in rows)
@@ -188,23 +191,19 @@ def _cleaned(cell: str) -> str:
 
 
 def _fit(text: str, delimiter: str) -> float:
-    """The share of the first rows that `delimiter` splits at all.
-
-    Decimal commas split rows too, so a comma wins only where it does clearly better.
-    """
+    """How well `delimiter` parts the first lines: into rows of several cells, and clean numbers."""
     sample = "\n".join(text.lstrip().split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
     rows = _split(sample[:100_000], delimiter, strict=False)
-    split = [len(row.cells) > 1 for row in rows]
-    if True not in split:
+    split = [row for row in rows if len(row.cells) > 1]
+    if not split:
         return 0.1 if delimiter == "," else 0
-    first = split.index(True)
-    share = sum(split) / (len(split) - first)
-    has_title_only = not any(is_number(cell) for row in rows[:first] for cell in row.cells)
-    before = "\n".join(row.cells[0] for row in rows[:first])
-    # Rows of data above the first split show that the mark only occurs inside some text.
-    if not has_title_only or re.search(r",\s*[-0-9.]+\s*(,|$)|^[0-9.]+,", before, re.MULTILINE):
-        share = sum(split) / len(split) / 2
-    return share * (0.7 if delimiter == "," else 1)
+    has_numbers = any(is_number(cell) for row in split for cell in row.cells)
+    # Decimal commas split rows too, but leave the true separator stuck to digits.
+    is_false = delimiter == "," and any(
+        _SEPARATED_DIGIT.search(cell) for row in split for cell in row.cells
+    )
+    share = len(split) / len(rows)
+    return share + 0.6 * (has_numbers and not is_false and share >= 0.5) - 0.01 * (delimiter == ",")
 
 
 def _filled_width(row: Row) -> int:

@@ -13,6 +13,8 @@ from caterpillar.formats.sdif.types import parse_types
 FRAME_HEADER = struct.Struct(">4sIdiI")  # signature, size of the rest, time, stream, matrices
 MATRIX_HEADER = struct.Struct(">4sIII")  # signature, data type, rows, columns
 TEXT = 0x301
+MOST_PARTS = 2_000_000
+"""Frames and matrices in one file. Each takes some hundred bytes of memory, however small."""
 # A data type's high byte is its kind and its low byte its width.
 NUMBER_TYPES = {0x004: ">f4", 0x008: ">f8"} | {
     kind + width: f">{letter}{width}"
@@ -33,9 +35,11 @@ def read_sdif(data: bytes) -> Document:
     """All frames, in the file's order. Matrices are read-only views of `data`."""
     position = _after_header(data)
     frames = []
+    room = MOST_PARTS
     texts: dict[str, list[str]] = {"1NVT": [], "1TYP": [], "1IDS": []}
     while position < len(data):
-        frame, position = _frame(data, position)
+        frame, position = _frame(data, position, room)
+        room -= 1 + len(frame.matrices)
         if frame.signature in texts:
             texts[frame.signature] += [m.data for m in frame.matrices if isinstance(m.data, str)]
         else:
@@ -62,13 +66,20 @@ def _after_header(data: bytes) -> int:
     return int(8 + size)
 
 
-def _frame(data: bytes, start: int) -> tuple[Frame, int]:
+def _frame(data: bytes, start: int, room: int) -> tuple[Frame, int]:
     if start + FRAME_HEADER.size > len(data):
         raise _damaged(start, "a frame's header is cut short")
     signature, _, time, stream, count = FRAME_HEADER.unpack_from(data, start)
     name = _signature(signature, start)
     if name[1:] not in ("NVT", "TYP", "IDS") and not math.isfinite(time):
         raise _damaged(start, f"the time of a {name} frame is {time}")
+    if start + MATRIX_HEADER.size * count > len(data):
+        raise _damaged(start, f"a {name} frame of {count} matrices exceeds the file")
+    if count >= room:
+        raise UnreadableFileError(
+            f"The SDIF file has more than {MOST_PARTS} frames and matrices.",
+            fix="Export a shorter stretch, or fewer streams.",
+        )
     # Some programs write wrong frame sizes, so the matrices say where the frame ends.
     position, matrices = start + FRAME_HEADER.size, []
     for _ in range(count):
@@ -87,10 +98,11 @@ def _matrix(data: bytes, start: int) -> tuple[Matrix, int]:
         raise _damaged(start, f"a {name} matrix has the unknown data type {code:#x}")
     dtype = np.dtype(_READ_TYPES.get(code, "u1"))
     size = rows * columns * dtype.itemsize
-    # An empty matrix must not claim a length either: whoever walks it would pay for that.
     if body + size > len(data) or max(rows, columns) > max(len(data), 65536):
         raise _damaged(start, f"a {name} matrix of {rows} by {columns} exceeds the file")
     end = body + size + -size % 8
+    if not size:
+        rows = 0
     if code == TEXT:
         return Matrix(name, _text(data[body : body + size])), end
     return Matrix(name, np.ndarray((rows, columns), dtype, data, body)), end

@@ -1,6 +1,6 @@
 """The description types that are known without a declaration, and the text of declarations.
 
-They are the common standard types and those of Appendix E of Schwarz's thesis.
+They are the common standard types, those of Appendix E of Schwarz's thesis, and our XDSC.
 """
 
 import re
@@ -51,6 +51,7 @@ MATRIX_TYPES = STANDARD_MATRIX_TYPES | {
     "XPHO": ("XSampaPhoneme",),
     "XLST": ("LastPhoneInSyllableFlag", "LastSyllableInWordFlag", "LastWordInSentenceFlag"),
     "XPOS": ("PositionInSyllable", "PositionInWord", "PositionInSentence"),
+    "XDSC": ("Value",),
 }
 
 # The thesis prints 1PAR and 1RGL for the Info matrices, which its own convention names I....
@@ -69,6 +70,7 @@ FRAME_TYPES: dict[str, dict[str, str]] = {
     "1SPR": {"ISPR": "Info", "1SPR": "Spread"},
     "1TWD": {"1TWD": "TimbralWidth"},
     "1CEN": {"ICEN": "Info", "1CEN": "Centroid"},
+    "XDSC": {"XDSC": "Descriptor"},
     "XSPH": {
         "XDUR": "SemiPhoneDuration",
         "XPOS": "Positions",
