@@ -5,6 +5,7 @@ from typing import Any, BinaryIO
 from sqlalchemy import Row
 
 from caterpillar.audio.decode import probe
+from caterpillar.selection.target_document import TargetDocument
 from caterpillar.services import names
 from caterpillar.services.context import Context
 from caterpillar.store import sounds, targets
@@ -20,6 +21,14 @@ def add_recording(context: Context, stream: BinaryIO, name: str | None) -> Row[A
         if targets.get_target(connection, target_id).duration is None:
             sounds.describe_audio(connection, target_id, info, info.sample_count)
         return targets.get_target(connection, target_id)
+
+
+def load_document(context: Context, target: Row[Any]) -> TargetDocument | None:
+    """A written target's units and curves; None for a recording."""
+    if target.kind == "recording":
+        return None
+    path = context.blobs.local_path(target.document_hash)
+    return TargetDocument.model_validate_json(path.read_bytes())
 
 
 def get_target(context: Context, target_id: int) -> Row[Any]:

@@ -6,6 +6,7 @@ from sqlalchemy import Connection, text
 
 REFERENCES = (
     ("base_file", "content_hash"),
+    ("target", "document_hash"),
     ("synthesis", "audio_hash"),
     ("synthesis_unit", "content_hash"),
 )

@@ -208,6 +208,10 @@ class Target(Model):
     __tablename__ = "target"
     id: Mapped[int] = _refers("base_file", key=True)
     kind: Mapped[str]
+    document_hash: Mapped[str | None]
+    parent_id: Mapped[int | None] = _refers("target", on_delete="SET NULL")
+    recording_id: Mapped[int | None] = _refers("target", on_delete="SET NULL")
+    taken_features: Mapped[list[str]] = mapped_column(ARRAY(Text))
 
 
 class Synthesis(Model):

@@ -9,7 +9,8 @@ from caterpillar.store.blobs import Blob
 from caterpillar.store.sounds import lock_name
 
 _DESCRIBED = """
-    SELECT id, target.kind, name, content_hash, duration, sample_rate, channels, created_at
+    SELECT id, target.kind, name, content_hash, duration, sample_rate, channels, created_at,
+           document_hash, parent_id, recording_id, taken_features
     FROM target JOIN base_file USING (id)
 """
 
