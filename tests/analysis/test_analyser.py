@@ -19,10 +19,10 @@ def glide(seconds, rate=SAMPLE_RATE):
     return (0.2 * sum(np.sin(k * phase) / k for k in range(1, 20))).astype(np.float32)
 
 
-@pytest.mark.parametrize("length", [1, 255, 256, 882, BLOCK_FRAMES * HOP, 138_000, 138_985])
+@pytest.mark.parametrize("length", [1, 255, 256, 882, BLOCK_FRAMES * HOP, 269_000, 270_057])
 @pytest.mark.parametrize("gain", [0, 1e-25, 1, 2e9])
 def test_every_curve_has_a_value_for_every_frame(length, gain):
-    curves = analyse(Audio(glide(4)[100 : 100 + length] * np.float32(gain), SAMPLE_RATE))
+    curves = analyse(Audio(glide(6.2)[100 : 100 + length] * np.float32(gain), SAMPLE_RATE))
     assert curves.versions == CURVE_VERSIONS
     for name, curve in CURVES.items():
         values = curves.values[name]

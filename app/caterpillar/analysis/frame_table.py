@@ -44,8 +44,8 @@ def write_frame_table(curves: Curves, file: BinaryIO) -> None:
     times = np.arange(min(map(len, curves.values.values()))) / FRAME_RATE
     for first in range(0, len(times), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
-        parts = [times[rows], *(curve[rows] for curve in curves.values.values())]
-        table = np.column_stack(parts) + 0.0  # Adding 0 turns -0 into 0.
+        parts = [curve[rows] for curve in curves.values.values()]
+        table = np.column_stack([times[rows], np.column_stack(parts)]) + 0.0  # Turns -0 into 0.
         text = (row_format * len(table)) % tuple(table.ravel().tolist())
         file.write(text.replace("nan", "").encode())
         release_pages()

@@ -22,8 +22,8 @@ FLOOR_DB = -120.0
 TIMBRE_BINS = int(np.searchsorted(FREQUENCIES, 8000))
 """The bins up to 8 kHz, which even a recording of speech fills."""
 
-_BATCH_FRAMES = 32
-BLOCK_FRAMES = 512
+_BATCH_FRAMES = 64
+BLOCK_FRAMES = 1024
 CONTEXT_FRAMES = 16
 """Frames on either side of a block that a descriptor may look at. Their values are dropped."""
 MARGIN = 16 * HOP
