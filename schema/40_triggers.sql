@@ -17,8 +17,10 @@ FROM direct_corpus_units direct
 JOIN is_a ON is_a.child_id = direct.corpus_id;
 COMMENT ON VIEW corpus_units IS 'Every corpus and category of every unit, with both hierarchies unfolded.';
 
+-- Kept plans must use indexes, as they may be made while the tables are small. Forcing custom
+-- plans instead would plan the check of each foreign key anew for every row.
 CREATE FUNCTION refresh_membership(unit_ids bigint[]) RETURNS void LANGUAGE plpgsql
-SET plan_cache_mode = force_custom_plan AS $$
+SET plan_cache_mode = auto SET enable_seqscan = off SET jit = off AS $$
 BEGIN
     IF cardinality(unit_ids) = 0 THEN
         RETURN;
@@ -202,15 +204,37 @@ FOR EACH STATEMENT EXECUTE FUNCTION close_is_a();
 
 -- Membership
 
-CREATE FUNCTION pass_membership_down() RETURNS trigger LANGUAGE plpgsql AS $$
+CREATE FUNCTION pass_membership_down() RETURNS trigger LANGUAGE plpgsql
+SET plan_cache_mode = auto SET enable_seqscan = off SET jit = off AS $$
 BEGIN
     PERFORM FROM base_file
     WHERE id IN (SELECT base_file_id FROM unit WHERE id = ANY (ARRAY(SELECT unit_id FROM changed)))
     ORDER BY id FOR NO KEY UPDATE;
-    PERFORM refresh_membership(ARRAY(
-        SELECT DISTINCT child_id FROM parent_unit
-        WHERE parent_id = ANY (ARRAY(SELECT unit_id FROM changed))
-    ));
+    IF TG_OP = 'DELETE' THEN
+        PERFORM refresh_membership(ARRAY(
+            SELECT DISTINCT child_id FROM parent_unit
+            WHERE parent_id = ANY (ARRAY(SELECT unit_id FROM changed))
+        ));
+    ELSIF EXISTS (SELECT FROM changed) THEN
+        -- Membership only grows here, so nothing stored needs a second look.
+        PERFORM pg_advisory_xact_lock_shared(hashtext('caterpillar.is_a'));
+        INSERT INTO unit_in_corpus (corpus_id, unit_id)
+        SELECT DISTINCT is_a.parent_id, member.id
+        FROM changed JOIN is_a ON is_a.child_id = changed.descriptor_id, LATERAL (
+            SELECT unit.id FROM parent_unit, LATERAL (
+                SELECT * FROM unit WHERE id = parent_unit.child_id OFFSET 0
+            ) unit
+            WHERE parent_unit.parent_id = changed.unit_id AND (
+                unit.id = changed.unit_id
+                OR unit.analysis_run_id = changed.analysis_run_id
+                OR (changed.analysis_run_id IS NULL AND NOT EXISTS (
+                    SELECT FROM analysis_run WHERE id = unit.analysis_run_id AND is_on_demand OFFSET 0
+                ))
+            ) OFFSET 0
+        ) member
+        ORDER BY 1, 2
+        ON CONFLICT DO NOTHING;
+    END IF;
     RETURN NULL;
 END $$;
 CREATE TRIGGER pass_down_after_insert AFTER INSERT ON is_in REFERENCING NEW TABLE AS changed

@@ -16,8 +16,8 @@ _DESCRIBED = """
                  ORDER BY parent) AS parents,
            ARRAY(SELECT child FROM is_a_view WHERE parent_id = class.id AND kind = 'given'
                  ORDER BY child) AS children
-    FROM ({classes}) class
-    CROSS JOIN LATERAL (SELECT * FROM corpus_summary WHERE corpus_id = class.id OFFSET 0) summary
+    FROM corpus_summary summary JOIN descriptor class ON class.id = corpus_id
+    WHERE corpus_id = ANY (CAST(:ids AS integer[]))
     ORDER BY class.id
 """
 
@@ -38,23 +38,21 @@ def get_class(connection: Connection, kind: Kind, class_id: int) -> Row[Any]:
 
 def describe_class(connection: Connection, class_id: int) -> Row[Any]:
     """With its parents, children and size."""
-    query = _DESCRIBED.format(classes="SELECT * FROM corpus WHERE id = :id")
-    return connection.execute(text(query), {"id": class_id}).one()
+    return connection.execute(text(_DESCRIBED), {"ids": [class_id]}).one()
 
 
 def list_classes(
     connection: Connection, kind: Kind, under_id: int | None, after_id: int, count: int
 ) -> Sequence[Row[Any]]:
     """`under_id` keeps that class and its descendants."""
-    query = _DESCRIBED.format(
-        classes="""
-            SELECT * FROM corpus WHERE kind = :kind AND id > :after
-            AND (:under IS NULL OR id IN (SELECT child_id FROM is_a WHERE parent_id = :under))
-            ORDER BY id LIMIT :count
-        """
-    )
+    page = text("""
+        SELECT id FROM corpus WHERE kind = :kind AND id > :after
+        AND (:under IS NULL OR id IN (SELECT child_id FROM is_a WHERE parent_id = :under))
+        ORDER BY id LIMIT :count
+    """)
     values = {"kind": kind, "under": under_id, "after": after_id, "count": count}
-    return connection.execute(text(query), values).all()
+    ids = list(connection.scalars(page, values))
+    return connection.execute(text(_DESCRIBED), {"ids": ids}).all()
 
 
 def id_of(connection: Connection, kind: Kind, name: str) -> int | None:

@@ -56,25 +56,22 @@ FROM direct_corpus_files direct JOIN is_a ON is_a.child_id = direct.corpus_id;
 COMMENT ON VIEW corpus_files IS 'Every corpus and category of every file.';
 
 CREATE VIEW corpus_summary AS
-SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, totals.*
-FROM corpus, LATERAL (
-    SELECT count(*) AS file_count, coalesce(sum(unit_count), 0)::bigint AS unit_count,
-           coalesce(sum(coalesce(whole, (
-               SELECT sum(upper(span) - lower(span)) FROM unnest((
-                   SELECT range_agg(numrange(start_time::numeric, end_time::numeric)) FROM unit
-                   WHERE unit.base_file_id = per_file.base_file_id AND EXISTS (
-                       SELECT FROM unit_in_corpus WHERE (corpus_id, unit_id) = (corpus.id, unit.id)
-                   )
-               )) span
-           ))), 0) AS duration
-    FROM (
-        SELECT unit.base_file_id, count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count,
-               max(unit.end_time) FILTER (WHERE unit.type = 'representant') AS whole
-        FROM unit_in_corpus JOIN unit ON unit.id = unit_in_corpus.unit_id
-        WHERE unit_in_corpus.corpus_id = corpus.id
-        GROUP BY unit.base_file_id
-    ) per_file
-) totals;
+SELECT corpus_id, name, kind, count(base_file_id) AS file_count, sum(unit_count)::bigint AS unit_count,
+       coalesce(sum(coalesce(whole, (
+           SELECT sum(upper(span) - lower(span)) / 1e9 FROM unnest(nanoseconds) span
+       ))), 0) AS duration
+FROM (
+    SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, unit.base_file_id,
+           count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count,
+           max(unit.end_time) FILTER (WHERE unit.type = 'representant') AS whole,
+           range_agg(int8range((start_time * 1e9)::bigint, (end_time * 1e9)::bigint))
+               FILTER (WHERE unit.id IS NOT NULL) AS nanoseconds
+    FROM corpus
+    LEFT JOIN unit_in_corpus member ON member.corpus_id = corpus.id
+    LEFT JOIN unit ON unit.id = member.unit_id
+    GROUP BY corpus.id, unit.base_file_id, corpus.name, corpus.kind
+) per_file
+GROUP BY corpus_id, name, kind;
 COMMENT ON VIEW corpus_summary IS
     'The size of each corpus and category. Corpora have no representant units: their statistics are computed when asked for.';
 COMMENT ON COLUMN corpus_summary.file_count IS 'Files that are members, or have a unit that is.';
