@@ -166,8 +166,6 @@ def _as_float(text: str) -> float:
 
 
 def _split(text: str, delimiter: str, *, strict: bool = True) -> list[Row]:
-    # Spaces after a closing quote are harmless, unlike the other faults that `strict` finds.
-    text = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(
         io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
@@ -178,6 +176,10 @@ def _split(text: str, delimiter: str, *, strict: bool = True) -> list[Row]:
                 rows.append(Row(line, cleaned))
             line = reader.line_num + 1
     except csv.Error as error:
+        # Spaces after a closing quote are harmless, unlike the other faults that `strict` finds.
+        tidied = re.sub(f'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
+        if tidied != text:
+            return _split(tidied, delimiter, strict=strict)
         raise UnreadableFileError(
             f"The row at line {line} cannot be read: {error}.",
             fix='Close each quoted cell, and double any " inside it.',

@@ -39,7 +39,7 @@ _DERIVE = text("""
         SELECT given.*, generate_series(floor(start_time)::int, floor(end_time)::int) AS second
         FROM given WHERE start_time IS NOT NULL
     ), reached AS (
-        SELECT unit_id, id, 0::float8 AS extent, analysis_run_id, descriptor_id, number, text, vector
+        SELECT unit_id, id, 0::float8 extent, analysis_run_id, descriptor_id, number, text, vector
         FROM given WHERE unit_id IS NOT NULL
         UNION ALL
         SELECT own.id, given.id, 'infinity', analysis_run_id, descriptor_id, number, text, vector
@@ -179,7 +179,8 @@ def _symbol_numbers(
             text("""
                 INSERT INTO symbol (descriptor_id, number, name)
                 SELECT :id, row_number() OVER (ORDER BY place)
-                       + (SELECT coalesce(max(number), 0) FROM symbol WHERE descriptor_id = :id), name
+                       + (SELECT coalesce(max(number), 0) FROM symbol WHERE descriptor_id = :id),
+                       name
                 FROM unnest(CAST(:names AS text[])) WITH ORDINALITY new (name, place)
                 WHERE name NOT IN (SELECT name FROM symbol WHERE descriptor_id = :id)
             """),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.sdif.document import Document, Frame, Matrix
+from caterpillar.formats.sdif.selection import Selection
 
 SIGNATURES = {
     "f0": "1FQ0",
@@ -16,7 +17,7 @@ SIGNATURES = {
     "timbral_width": "1TWD",
     "spectral_centroid": "1CEN",
     "spectral_spread": "1SPR",
-    "spectral_skewness": "1SKE",
+    "spectral_dissymmetry": "1SKE",
     "spectral_tilt": "1RGL",
     "harmonic_energy_ratio": "XHMC",
     "harmonic_parity": "1PAR",
@@ -40,14 +41,15 @@ def curve_frames(name: str, curve: NDArray[Any], frame_rate: float, stream: int)
     values = curve.astype(np.float32).reshape(len(curve), -1, 1)
     if signature == "1FQ0":
         values = np.nan_to_num(values)
-    for index, is_missing in enumerate(np.isnan(values).all(axis=(1, 2))):
+    for index, is_missing in enumerate(np.isnan(values).sum(axis=(1, 2)) == values.shape[1]):
         data = values[index, :0] if is_missing else values[index]
         yield Frame(signature, index / frame_rate, [Matrix(signature, data)], stream)
 
 
-def points_of(document: Document, *, first_column: bool) -> list[Point]:
-    """The values of the one matrix type in the one stream that a selection has left.
+def points_of(document: Document, selection: Selection, width: int) -> list[Point]:
+    """The values of the one matrix type in the one stream that `selection` has left.
 
+    Where the `width` wanted is 1 and no column was selected, the first is taken.
     Matrices of additional information, whose signature starts with I, give way to others.
     """
     found = [(frame, matrix) for frame in document.frames for matrix in frame.matrices]
@@ -59,14 +61,16 @@ def points_of(document: Document, *, first_column: bool) -> list[Point]:
             allowed=kinds[:50],
             fix=f"Choose one with a selection, such as '{kinds[0]}'.",
         )
-    return [Point(frame.time, _value(matrix, first_column)) for frame, matrix in found]
+    return [Point(frame.time, _value(matrix, selection, width)) for frame, matrix in found]
 
 
-def _value(matrix: Matrix, first_column: bool) -> str | list[float | None] | None:
+def _value(matrix: Matrix, selection: Selection, width: int) -> str | list[float | None] | None:
     if isinstance(matrix.data, str):
         return matrix.data
-    numbers = (matrix.data[:, :1] if first_column else matrix.data).ravel().tolist()
-    unvoiced = 0 if matrix.signature == "1FQ0" and first_column else None
-    return [
-        None if number != number or number == unvoiced else number for number in numbers
-    ] or None
+    data = matrix.data[:, :1] if width == 1 and not selection.columns else matrix.data
+    first = selection.columns[0] if selection.columns else "frequency"
+    is_f0 = (
+        matrix.signature == "1FQ0" and width == 1 and first in ("frequency", "Frequency", (1, 1))
+    )
+    numbers = data.ravel().tolist()
+    return [None if n != n or (is_f0 and n <= 0) else n for n in numbers] or None

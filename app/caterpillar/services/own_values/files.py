@@ -140,8 +140,8 @@ def _from_sdif(data: bytes, reading: Reading) -> list[Entry]:
     if is_text and not selection.matrices and (markers := markers_of(part)):
         values = list(markers)
     else:
-        first_column = descriptor.width == 1 and not selection.columns
-        values = [(time, None, value) for time, value in points_of(part, first_column=first_column)]
+        points = points_of(part, selection, descriptor.width)
+        values = [(time, None, value) for time, value in points]
     if all(value is None for _, _, value in values):
         kinds = {f"#{f.stream}/{m.signature}" for f in document.frames for m in f.matrices}
         raise InvalidInputError(

@@ -25,7 +25,7 @@ def check_times(entries: Sequence[Entry], sound: str, duration: float) -> None:
         for time in (entry.start, entry.end or 0):
             if not -_OVERSHOOT_SECONDS <= time <= duration + _OVERSHOOT_SECONDS:
                 raise InvalidInputError(
-                    f"{entry.place}: {time} s lies outside '{sound}', which lasts {duration:.3f} s.",
+                    f"{entry.place}: {time} s lies outside '{sound}' ({duration:.3f} s long).",
                     received=time,
                     fix="Give times in seconds, and check that this is the right sound.",
                 )
