@@ -20,7 +20,7 @@ def test_text_is_the_same_however_it_was_saved(encoding, line_end):
     ("data", "cause"),
     [
         (b"RIFF\x24\0\0\0WAVEfmt \x10\0\0\0\x01", "binary"),
-        ("a\nскрипка".encode("cp1251"), "Line 2"),
+        (b"a\n" + "скрипка".encode("cp1251"), "Line 2"),
         ("太鼓の音".encode("shift-jis"), "code page"),
         ("abc".encode("utf-16")[:-1], "damaged"),
     ],

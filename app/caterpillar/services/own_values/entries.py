@@ -1,6 +1,7 @@
 """One value as a file gives it, and its check against the descriptor's type."""
 
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,21 @@ def checked_value(value: Any, descriptor: DescriptorRecord, place: str) -> Value
             f"{place}: '{descriptor.name}' takes {error}, not {shown}.", received=shown
         ) from None
     return numbers if descriptor.width > 1 else numbers[0]
+
+
+def refuse_contradictions(entries: Iterable[Entry]) -> None:
+    """`entries` are of one sound and descriptor. Two points at one time are a step, and allowed."""
+    seen: dict[object, Entry] = {}
+    for entry in entries:
+        if entry.unit_id is None and entry.start is not None and entry.end in (None, entry.start):
+            continue
+        first = seen.setdefault(entry.unit_id or (entry.start, entry.end), entry)
+        if first.value != entry.value:
+            raise InvalidInputError(
+                f"{first.place} and {entry.place} give different values of "
+                f"'{entry.descriptor}' for the same unit, span or sound.",
+                fix="Keep one, or give each its time in a column 'time'.",
+            )
 
 
 def _text(item: Any, longest: int) -> str | None:

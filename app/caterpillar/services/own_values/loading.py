@@ -15,7 +15,7 @@ from caterpillar.services.context import Context
 from caterpillar.services.curves import store_curves
 from caterpillar.services.descriptors import DescriptorRecord, named, read_descriptors
 from caterpillar.services.own_values import timing
-from caterpillar.services.own_values.entries import Entry, checked_value
+from caterpillar.services.own_values.entries import Entry, checked_value, refuse_contradictions
 from caterpillar.services.own_values.files import Reading, read_entries
 from caterpillar.store import descriptors, given_values, runs, sounds
 from caterpillar.store.given_values import Given
@@ -148,6 +148,7 @@ def _store_run(
     if file.duration is None and (descriptor.curve or any(e.start is not None for e in of_sound)):
         raise ConflictError(f"'{file.name}' has not been analysed yet.", fix="Wait for its job.")
     duration = file.duration or 0.0
+    refuse_contradictions(entries)
     timing.check_times(of_sound, file.name, duration)
     if not descriptor.curve:
         given = [Given(entry.value, entry.unit_id) for entry in of_units]
