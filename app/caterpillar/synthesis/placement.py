@@ -1,12 +1,14 @@
 """Where and how each chosen unit is played."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any, Literal
 
 # Times closer than this are the same instant: well under a sample at any rate.
 SAME_TIME = 1e-6
+# Stretch factors closer than this differ only by the rounding of their units' edges.
+_SAME_STRETCH = 1e-9
 
 
 @dataclass(frozen=True)
@@ -19,15 +21,16 @@ class Source:
 
 @dataclass(frozen=True)
 class Fade:
-    """A linear fade of `length` seconds, of which `outside` lie beyond the unit's edge."""
+    """A fade of `length` seconds, of which `outside` lie beyond the unit's edge."""
 
     length: float = 0.0
     outside: float = 0.0
+    shape: Literal["linear", "equal_power"] = "linear"
 
 
 @dataclass(frozen=True)
 class Placement:
-    """`duration` seconds of `source` from `source_start`, played at `start`."""
+    """`source` from `source_start`, played at `start` for `duration` seconds of the output."""
 
     source: Source
     source_start: float
@@ -38,74 +41,116 @@ class Placement:
     """Cut at an event, so what follows its end is another event and must not be heard."""
     fade_in: Fade = Fade()
     fade_out: Fade = Fade()
+    layer: int = 0
+    transposition: float = 0.0
+    """Semitones, by a change of speed."""
+    stretch: float = 1.0
+    """The factor by which it is then lengthened, at the same pitch."""
+    envelope: tuple[tuple[float, float], ...] = ()
+    """Points of (seconds from `start`, dB on top of `gain_db`), joined by lines in amplitude."""
 
     @property
     def end(self) -> float:
         return self.start + self.duration
 
     @property
+    def opens(self) -> float:
+        return self.start - self.fade_in.outside
+
+    @property
+    def closes(self) -> float:
+        return self.end + self.fade_out.outside
+
+    @property
+    def speed(self) -> float:
+        return float(2 ** (self.transposition / 12))
+
+    @property
+    def pace(self) -> float:
+        """Seconds of the source in a second of the output."""
+        return self.speed / self.stretch
+
+    @property
     def source_end(self) -> float:
-        return self.source_start + self.duration
+        return self.source_start + self.duration * self.pace
+
+    @property
+    def lead(self) -> float:
+        """Seconds of output that the source could fill before the unit."""
+        return self.source_start / self.pace
+
+    @property
+    def remaining(self) -> float:
+        """Seconds of output that the source could fill after the unit."""
+        return max(0.0, self.source.duration - self.source_end) / self.pace
+
+    def follows(self, previous: "Placement") -> bool:
+        """Whether it starts in the same layer just when `previous` ends."""
+        return self.layer == previous.layer and abs(self.start - previous.end) < SAME_TIME
+
+    def is_transformed_like(self, other: "Placement") -> bool:
+        return (
+            self.transposition == other.transposition
+            and abs(self.stretch - other.stretch) < _SAME_STRETCH
+        )
 
     def continues(self, previous: "Placement") -> bool:
         """Whether it goes on in the source and in the output just where `previous` stops."""
         return (
             self.source == previous.source
+            and self.follows(previous)
+            and self.is_transformed_like(previous)
             and abs(self.source_start - previous.source_end) < SAME_TIME
-            and abs(self.start - previous.end) < SAME_TIME
         )
 
 
-def with_fades(voice: Sequence[Placement], crossfade: float, total: float) -> list[Placement]:
-    """Give fades to units that follow one another in an output of `total` seconds.
-
-    Both sides of a join fade over the same stretch, so between natural neighbours the fades
-    cancel and leave only a ramp from one gain to the next.
-    """
-    fades_in = [_free_fade_in(unit, crossfade) for unit in voice]
-    fades_out = [_free_fade_out(unit, crossfade, total) for unit in voice]
-    for index, (previous, unit) in enumerate(pairwise(voice)):
-        if abs(unit.start - previous.end) >= SAME_TIME:
-            continue
-        length = min(crossfade, previous.duration, unit.duration)
-        # Fading before the boundary leaves an attack whole, and lets no next event in.
-        share_before = 1.0 if unit.has_clean_edges or previous.has_clean_edges else 0.5
-        # No source has sound before its start or after its end to fade with.
-        after = min(length * (1 - share_before), _remaining(previous))
-        before = min(length - after, previous.duration / 2)
-        fades_out[index] = Fade(before + after, after)
-        if unit.source_start >= before:
-            fades_in[index + 1] = Fade(before + after, before)
-        else:
-            fades_in[index + 1] = _fade_in_near_file_start(unit, before + after)
-    return [
-        replace(unit, fade_in=fade_in, fade_out=fade_out)
-        for unit, fade_in, fade_out in zip(voice, fades_in, fades_out, strict=True)
+def natural_runs(placements: Sequence[Placement]) -> list[range]:
+    """The indices of each unbroken stretch of a source, in order."""
+    heads = [
+        index
+        for index, unit in enumerate(placements)
+        if not (index and unit.continues(placements[index - 1]))
     ]
+    return list(map(range, heads, [*heads[1:], len(placements)]))
 
 
-def _remaining(unit: Placement) -> float:
-    return max(0.0, unit.source.duration - unit.source_end)
+def placement_report(placement: Placement) -> dict[str, Any]:
+    """All that it takes, with the source, to play the unit again."""
+    return {
+        "layer": placement.layer,
+        "source_start": placement.source_start,
+        "source_end": placement.source_end,
+        "start": placement.start,
+        "duration": placement.duration,
+        "gain_db": placement.gain_db,
+        "transposition": placement.transposition,
+        "stretch": placement.stretch,
+        "has_clean_edges": placement.has_clean_edges,
+        "fade_in": asdict(placement.fade_in),
+        "fade_out": asdict(placement.fade_out),
+        "envelope": [list(point) for point in placement.envelope],
+    }
 
 
-def _fade_in_near_file_start(unit: Placement, length: float) -> Fade:
-    # A hit keeps its attack. A grain stands for the middle of a sound, and must not click.
-    if unit.has_clean_edges:
-        return Fade(unit.source_start, unit.source_start)
-    return Fade(min(length, unit.duration / 2), min(unit.source_start, length / 2))
+def reported_placement(report: Mapping[str, Any], source: Source) -> Placement:
+    """The inverse of `placement_report`."""
+    return Placement(
+        source,
+        source_start=report["source_start"],
+        start=report["start"],
+        duration=report["duration"],
+        gain_db=report["gain_db"],
+        has_clean_edges=report["has_clean_edges"],
+        fade_in=Fade(**report["fade_in"]),
+        fade_out=Fade(**report["fade_out"]),
+        layer=report["layer"],
+        transposition=report["transposition"],
+        stretch=report["stretch"],
+        envelope=tuple(map(tuple, report["envelope"])),
+    )
 
 
-def _free_fade_in(unit: Placement, crossfade: float) -> Fade:
-    outside = min(crossfade, unit.start, unit.source_start)
-    if unit.source_start < SAME_TIME or outside >= crossfade / 2:
-        return Fade(outside, outside)
-    return Fade(min(crossfade, unit.duration / 2), outside)
+def with_fades(voice: Sequence[Placement], crossfade: float, total: float) -> list[Placement]:
+    from caterpillar.synthesis import fades
 
-
-def _free_fade_out(unit: Placement, crossfade: float, total: float) -> Fade:
-    if _remaining(unit) < SAME_TIME and total - unit.end < SAME_TIME:
-        return Fade()
-    outside = min(crossfade, _remaining(unit), total - unit.end)
-    if not unit.has_clean_edges and outside >= crossfade / 2:
-        return Fade(outside, outside)
-    return Fade(min(crossfade, unit.duration / 2), 0.0)
+    return fades.with_fades(voice, crossfade, total)

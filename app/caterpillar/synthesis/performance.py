@@ -1,0 +1,117 @@
+"""Plays the parts that selection has chosen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from caterpillar.audio.types import Audio
+from caterpillar.selection.recipe import OutputOptions, TransformOptions
+from caterpillar.synthesis.fades import with_fades, with_shapes
+from caterpillar.synthesis.gains import matching_gain, with_envelopes
+from caterpillar.synthesis.mixing import mix_without_clipping, shaped_clip
+from caterpillar.synthesis.parts import Part
+from caterpillar.synthesis.placement import Placement, placement_report
+from caterpillar.synthesis.shifting import with_shifts
+from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
+from caterpillar.synthesis.timing import place
+
+__all__ = ["Rendering", "perform", "placement_report"]
+
+DEFAULT_SAMPLE_RATE = 44_100
+_NOTEWORTHY_SHARE = 0.1
+_NOTEWORTHY_DB = 1.0
+
+
+@dataclass(frozen=True)
+class Rendering:
+    placements: list[Placement]
+    audio: Audio
+    warnings: list[str]
+
+
+def perform(
+    parts: Sequence[Part],
+    duration: float,
+    transform: TransformOptions,
+    output: OutputOptions,
+    target_power: np.ndarray | None,
+    progress: Callable[[float], None],
+) -> Rendering:
+    """One placement for each part, which are sorted by layer and then by start.
+
+    `duration` is the target's; the audio's may differ. `target_power[i]` is the mean square of
+    the target's mono mix from `i` to `i + 1` hops of 256/44100 s.
+    """
+    placements = place(parts, transform)
+    form = _output_format(placements, _length(parts, placements, duration, transform), output)
+    if transform.max_shift:
+        placements = with_shifts(placements, transform.max_shift, transform.crossfade, form)
+    placements = with_fades(placements, transform.crossfade, form.duration)
+    takes = read_takes(placements, form, progress)
+    placements = with_shapes(placements, takes, form)
+    warnings = [] if parts else ["The target is silent, and so is the result."]
+    if transform.gain != "none":
+        placements = _with_gains(parts, placements, takes, target_power, form, transform)
+        too_quiet = sum(unit.gain_db >= transform.max_gain_db > 0 for unit in placements)
+        if too_quiet > _NOTEWORTHY_SHARE * len(placements):
+            warnings.append(
+                f"{too_quiet} of {len(placements)} units are quieter than the target,"
+                f" since transform.max_gain_db is {transform.max_gain_db:g}."
+            )
+    clips = [shaped_clip(unit, take, form) for unit, take in zip(placements, takes, strict=True)]
+    del takes
+    placements, audio, lowered = mix_without_clipping(placements, clips, form)
+    if lowered > _NOTEWORTHY_DB:
+        warnings.append(f"The result is lowered by {lowered:.1f} dB, so that it does not clip.")
+    return Rendering(placements, audio, warnings)
+
+
+def _length(
+    parts: Sequence[Part], placements: list[Placement], duration: float, transform: TransformOptions
+) -> float:
+    if not parts or transform.duration in ("target", "fit"):
+        return duration
+    end = max(unit.end for unit in placements)
+    if transform.duration == "ring":
+        return max(end, duration)
+    return end + max(duration - max(part.end for part in parts), 0.0)
+
+
+def _output_format(
+    placements: list[Placement], duration: float, options: OutputOptions
+) -> OutputFormat:
+    rates = [unit.source.sample_rate for unit in placements]
+    channels = {unit.source.channels for unit in placements} or {1}
+    return OutputFormat(
+        options.sample_rate or max(rates, default=DEFAULT_SAMPLE_RATE),
+        options.channels or (channels.pop() if len(channels) == 1 else 2),
+        duration,
+    )
+
+
+def _with_gains(
+    parts: Sequence[Part],
+    placements: list[Placement],
+    takes: list[Clip],
+    target_power: np.ndarray | None,
+    output: OutputFormat,
+    transform: TransformOptions,
+) -> list[Placement]:
+    matched = [
+        replace(unit, gain_db=matching_gain(part, unit, take, output, transform))
+        for part, unit, take in zip(parts, placements, takes, strict=True)
+    ]
+    if transform.gain == "envelope" and target_power is not None and target_power.size:
+        matched = with_envelopes(parts, matched, takes, target_power, output, transform)
+    return [
+        unit if part.gain_db is None else _fitted(unit, part.gain_db, transform.max_gain_db)
+        for part, unit in zip(parts, matched, strict=True)
+    ]
+
+
+def _fitted(unit: Placement, gain_db: float, ceiling: float) -> Placement:
+    """A gain fitted with other layers keeps the envelope's shape, as far as the ceiling allows."""
+    gain_db = min(gain_db, ceiling)
+    envelope = tuple((time, min(gain, ceiling - gain_db)) for time, gain in unit.envelope)
+    return replace(unit, gain_db=gain_db, envelope=envelope)
