@@ -108,7 +108,18 @@ class AnalysisRun(Model):
     feature_file_id: Mapped[int | None] = _refers("base_file", on_delete="SET NULL")
     feature_analysis_id: Mapped[int] = _refers("feature_analysis", on_delete=None)
     is_on_demand: Mapped[bool]
+    is_edited: Mapped[bool]
+    sidecar_hash: Mapped[str | None]
     created_at: Mapped[datetime]
+
+
+class Sidecar(Model):
+    __tablename__ = "sidecar"
+    base_file_id: Mapped[int] = _refers("base_file", key=True)
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    content_hash: Mapped[str]
+    content: Mapped[bytes]
 
 
 class Unit(Model):
