@@ -30,7 +30,7 @@ def place_most(placement: Placement, nodes: int) -> None:
                 best, fewest = placement.snapshot(), left_out
             return
         position, *rest = open_positions
-        for choice in options[position]:
+        for choice in options[position].tolist():
             if nodes <= 0 or left_out >= fewest:
                 return
             placement.place(position, choice)

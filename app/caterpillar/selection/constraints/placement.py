@@ -89,8 +89,8 @@ class Placement:
         unit, near = self.candidates[position][choice], self._near[position]
         if self.rules.all_different:
             near = self._holders[unit : unit + 1]
-            return near[near != NOBODY]
-        return near[self._held_units[near] == unit]
+            return near[np.flatnonzero(near != NOBODY)]
+        return near[np.flatnonzero(self._held_units[near] == unit)]
 
     def movable_players(self, sound: int) -> Indices:
         return np.flatnonzero((self._held_sounds == sound) & ~self.is_pinned)

@@ -58,8 +58,8 @@ def _shortest_chain(
 
         holders = placement.holders(position)
         pushes = [
-            (int(holders[choice]), int(choice))
-            for choice in np.flatnonzero((holders != NOBODY) & ~is_reached[holders])
+            (int(holders[choice]), choice)
+            for choice in np.flatnonzero((holders != NOBODY) & ~is_reached[holders]).tolist()
             if placement.rules.all_different or len(placement.clashes(position, choice)) == 1
         ]
         unheld = np.flatnonzero(holders == NOBODY)
