@@ -43,7 +43,7 @@ def add(context, name, data, corpus, segment=None):
 def synthesis(context, path, corpus, preset=None, recipe=None):
     """The report, and the path of the audio."""
     with path.open("rb") as file:
-        target = targets.add_recording(context, file, path.name)
+        target = targets.add_target(context, file, path.name)
     requested = synthesise.request_synthesis(context, target.id, corpus, preset, recipe or {})
     synthesise.run_synthesis(context, requested.job.arguments, ignore_progress)
     synthesis_id = requested.synthesis.id

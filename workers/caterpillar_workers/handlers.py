@@ -6,9 +6,11 @@ from caterpillar.services.ingest import analyse_sound
 from caterpillar.services.jobs import Handler
 from caterpillar.services.reanalysis import reanalyse_sound
 from caterpillar.services.synthesise import run_synthesis
+from caterpillar.services.target_documents import take_features
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
     "reanalyse_sound": reanalyse_sound,
     "synthesise": run_synthesis,
+    "take_features": take_features,
 }

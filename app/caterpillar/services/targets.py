@@ -1,34 +1,96 @@
-"""Storing and reading targets."""
+"""Adding, listing, renaming and deleting targets. What a target asks for never changes."""
 
-from typing import Any, BinaryIO
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import IO, Any
 
-from sqlalchemy import Row
+from sqlalchemy import Connection, Row
 
 from caterpillar.audio.decode import probe
-from caterpillar.selection.target_document import TargetDocument
+from caterpillar.errors import ConflictError, InvalidInputError, UnreadableFileError
+from caterpillar.formats.target_files import HEAD_BYTES, target_format
+from caterpillar.selection.recorded_values import measured_features
+from caterpillar.selection.target_document import TargetDocument, WrittenUnit
+from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.services import names
+from caterpillar.services.blobs import release_blobs, store_blob
 from caterpillar.services.context import Context
-from caterpillar.store import sounds, targets
+from caterpillar.services.playable import forget_playable
+from caterpillar.services.target_documents import load_document, load_vocabulary, read_document
+from caterpillar.store import jobs, loading, sounds, targets
+from caterpillar.store.blobs import Blob
+from caterpillar.store.targets import NewTarget
+
+__all__ = [
+    "Upload",
+    "add_target",
+    "delete_target",
+    "get_target",
+    "list_targets",
+    "load_document",
+    "rename_target",
+]
+
+JOB_KIND = "take_features"
+MOST_WRITTEN_BYTES = 32 << 20
+
+_Keep = Callable[[IO[bytes] | bytes], Blob]
 
 
-def add_recording(context: Context, stream: BinaryIO, name: str | None) -> Row[Any]:
-    """It is analysed by the first synthesis that needs it."""
+@dataclass(frozen=True)
+class Upload:
+    stream: IO[bytes]
+    name: str | None
+
+
+def add_target(
+    context: Context,
+    stream: IO[bytes],
+    name: str | None,
+    *,
+    parent_id: int | None = None,
+    recording: Upload | None = None,
+    take: Sequence[str] = (),
+) -> Row[Any]:
+    """Add a recording, a score, a table or JSON from a seekable stream. Adding it again finds it.
+
+    A written target takes the features named in `take` from `recording`, in a job.
+    """
     name = names.file_name(name)
-    blob = context.blobs.put_stream(stream)
-    info = probe(context.blobs.local_path(blob.hash))
-    with context.engine.begin() as connection:
-        target_id = targets.find_or_insert_target(connection, blob, name, "recording")
-        if targets.get_target(connection, target_id).duration is None:
-            sounds.describe_audio(connection, target_id, info, info.sample_count)
+    if (recording is None) != (not take):
+        raise InvalidInputError(
+            "`recording` and `take` go together.",
+            fix="Give the recording, and the features to take from it, such as level,f0.",
+        )
+    head = stream.read(HEAD_BYTES)
+    if not head:
+        raise UnreadableFileError("The file is empty.")
+    kind, document, taken = "recording", None, []
+    if target_format(head) != "audio":
+        vocabulary = load_vocabulary(context)
+        kind, document = read_document(_whole(head, stream), vocabulary)
+        taken = list(map(short_name, measured_features(take, vocabulary.descriptors)))
+    if recording and not (document and document.units):
+        raise InvalidInputError("Only a score or a table of units takes features from a recording.")
+
+    with _storing(context) as (connection, keep):
+        if parent_id is not None:
+            targets.get_target(connection, parent_id, keep=True)
+        if document is None:
+            target_id = _add_recording(context, connection, keep(stream), name, parent_id)
+        elif recording is None:
+            written = keep(document.model_dump_json().encode())
+            target = NewTarget(name, kind, written.hash, parent_id)
+            target_id = _add_written(connection, keep(stream), target, document)
+        else:
+            audio, audio_name = keep(recording.stream), names.file_name(recording.name or name)
+            recording_id = _add_recording(context, connection, audio, audio_name, None)
+            target = NewTarget(name, kind, None, parent_id, recording_id, taken)
+            target_id = _add_written(connection, keep(stream), target, document)
+            if targets.get_target(connection, target_id).document_hash is None:
+                jobs.enqueue(connection, JOB_KIND, {"target_id": target_id}, base_file_id=target_id)
         return targets.get_target(connection, target_id)
-
-
-def load_document(context: Context, target: Row[Any]) -> TargetDocument | None:
-    """A written target's units and curves; None for a recording."""
-    if target.kind == "recording":
-        return None
-    path = context.blobs.local_path(target.document_hash)
-    return TargetDocument.model_validate_json(path.read_bytes())
 
 
 def get_target(context: Context, target_id: int) -> Row[Any]:
@@ -36,6 +98,93 @@ def get_target(context: Context, target_id: int) -> Row[Any]:
         return targets.get_target(connection, target_id)
 
 
-def list_targets(context: Context, after_id: int, count: int) -> list[Row[Any]]:
+def list_targets(
+    context: Context, name: str | None, kind: str | None, after_id: int, count: int
+) -> list[Row[Any]]:
     with context.engine.connect() as connection:
-        return targets.list_targets(connection, after_id, count)
+        name = None if name is None else names.file_name(name)
+        return targets.list_targets(connection, name, kind, after_id, count)
+
+
+def rename_target(context: Context, target_id: int, name: str) -> Row[Any]:
+    with context.engine.begin() as connection:
+        targets.rename_target(connection, target_id, names.file_name(name))
+        return targets.get_target(connection, target_id)
+
+
+def delete_target(context: Context, target_id: int) -> None:
+    """Its syntheses and its edits stay whole."""
+    # Committed first: a worker reports progress while it holds the locks that deleting waits for.
+    with context.engine.begin() as connection:
+        target = targets.get_target(connection, target_id)
+        if waiting := targets.waiting_for_recording(connection, target_id):
+            raise ConflictError(
+                f"Target {waiting[0]} has not taken its features from this recording yet.",
+                fix="Wait for its job, or delete that target first.",
+            )
+        sounds.cancel_jobs_of(connection, [target_id])
+    with context.engine.begin() as connection:
+        loading.prepare_for_loading(connection)
+        hashes = targets.delete_target(connection, target)
+    release_blobs(context, hashes)
+    forget_playable(context, target.content_hash)
+
+
+def _whole(head: bytes, stream: IO[bytes]) -> bytes:
+    data = head + stream.read(MOST_WRITTEN_BYTES)
+    if len(data) > MOST_WRITTEN_BYTES:
+        raise InvalidInputError(
+            f"A written target may have {MOST_WRITTEN_BYTES >> 20} MB at most.",
+            fix="Keep fewer columns or rows, or give the recording itself.",
+        )
+    return data
+
+
+@contextmanager
+def _storing(context: Context) -> Iterator[tuple[Connection, _Keep]]:
+    """A transaction, and a function that stores blobs which are taken back if it fails."""
+    stored = []
+    try:
+        with context.engine.begin() as connection:
+
+            def keep(content: IO[bytes] | bytes) -> Blob:
+                blob = store_blob(context, connection, content)
+                stored.append(blob.hash)
+                return blob
+
+            yield connection, keep
+    except Exception:
+        release_blobs(context, stored)
+        raise
+
+
+def _add_recording(
+    context: Context, connection: Connection, audio: Blob, name: str, parent_id: int | None
+) -> int:
+    """It is analysed by the first who needs that."""
+    target = NewTarget(name, "recording", parent_id=parent_id)
+    if (target_id := targets.find_target(connection, audio, target)) is None:
+        info = probe(context.blobs.local_path(audio.hash))
+        target_id = targets.insert_target(connection, audio, target, info.duration)
+        sounds.describe_audio(connection, target_id, info, info.sample_count)
+    return target_id
+
+
+def _add_written(
+    connection: Connection, original: Blob, target: NewTarget, document: TargetDocument
+) -> int:
+    if (target_id := targets.find_target(connection, original, target)) is None:
+        loading.prepare_for_loading(connection)
+        target_id = targets.insert_target(connection, original, target, document.length)
+        units = [(unit.start, unit.end, _label(unit)) for unit in document.units]
+        targets.insert_units(connection, target_id, units)
+    return target_id
+
+
+def _label(unit: WrittenUnit) -> str:
+    """What someone in psql sees of a unit's wishes."""
+    numbers = (
+        f"{name}={value:g}" for name, value in unit.values.items() if isinstance(value, float)
+    )
+    texts = (f"{name}={value}" for name, value in unit.values.items() if isinstance(value, str))
+    return " ".join([f"voice={unit.voice}", *texts, *numbers])[:200]

@@ -95,7 +95,7 @@ def _parse(data: bytes) -> Element:
 
 
 def _decoded(data: bytes) -> str:
-    """Editors change a file's encoding and leave its declaration, so Unicode is found by content."""
+    """Editors change a file's encoding and leave its declaration, so content goes first."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data[:200])
     if declared and not declared[1].lower().startswith(b"utf"):
         with suppress(UnicodeError):

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
 from caterpillar.errors import UnreadableFileError
+from caterpillar.formats.note_names import STEPS
 from caterpillar.formats.scores import musicxml_marks as marks
 from caterpillar.formats.scores.musicxml_file import number
 from caterpillar.formats.scores.score import DEFAULT_VELOCITY
 
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _SNARE = 38
 
 
@@ -173,9 +173,9 @@ class _PartReader:
         if (pitch := note.find("pitch")) is None:
             return None
         step = pitch.findtext("step", "").strip().upper()
-        if step not in _STEPS:
+        if step not in STEPS:
             raise UnreadableFileError(f"'{step[:20]}' is not a step from A to G.")
-        written = 12 * (number(pitch.findtext("octave"), 4) + 1) + _STEPS[step]
+        written = 12 * (number(pitch.findtext("octave"), 4) + 1) + STEPS[step]
         sounding = round(written + number(pitch.findtext("alter")) + self._transposition)
         if not 0 <= sounding <= 127:
             raise UnreadableFileError(f"The pitch {sounding} is not a MIDI note from 0 to 127.")
