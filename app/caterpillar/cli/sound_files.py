@@ -3,10 +3,11 @@
 import os
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from caterpillar.cli.files import printable
+from caterpillar.cli.sidecars import SidecarFinder, Sidecars
 
 AUDIO_ENDINGS = frozenset(
     f".{ending}"
@@ -23,6 +24,12 @@ class SoundFile:
     path: Path
     name: str
     """Relative to the folder that was added, with forward slashes."""
+    sidecars: Sidecars = field(default_factory=dict)
+
+    @property
+    def folders(self) -> list[str]:
+        """Those in its name."""
+        return [folder for folder in self.name.split("/")[:-1] if folder.strip()]
 
 
 @dataclass
@@ -45,6 +52,10 @@ def find_sounds(paths: Iterable[Path]) -> Findings:
             _walk(path, path, frozenset(), found)
         else:
             found.sounds.append(SoundFile(path, sound_name(path.name)))
+    finder = SidecarFinder()
+    found.sounds = [replace(sound, sidecars=finder.beside(sound.path)) for sound in found.sounds]
+    used = {path for sound in found.sounds for each in sound.sidecars.values() for path in each}
+    found.skipped = [path for path in found.skipped if path not in used]
     return found
 
 

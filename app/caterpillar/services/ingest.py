@@ -1,20 +1,26 @@
-"""Adding a sound: the request that stores it, and the job that analyses it."""
+"""Adding a sound or cutting it again: the requests, and the job that does the work."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from sqlalchemy import Connection, Row
 
-from caterpillar.analysis.segmentation import cut, parse_segmentation
-from caterpillar.errors import UnreadableFileError
+from caterpillar.analysis.segmentation import parse_segmentation
+from caterpillar.audio.inspection import missing_share, read_credits
+from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.services import names
 from caterpillar.services.blobs import store_blob
 from caterpillar.services.context import Context
-from caterpillar.services.curves import ensure_curves
+from caterpillar.services.curves import AnalysedFile, ensure_curves
+from caterpillar.services.cutting import Cutter, Holdings
 from caterpillar.services.jobs import Progress
-from caterpillar.services.segmentations import find_segmentation, store_cuts
-from caterpillar.store import jobs, loading, membership, runs, sounds
+from caterpillar.services.segmentations import lock_sound
+from caterpillar.services.sidecars import KINDS, Sidecar
+from caterpillar.store import jobs, loading, membership, runs, segmentations, sounds
+from caterpillar.store.classes import lock_hierarchy
+from caterpillar.store.sidecars import find_sidecar, put_sidecar
 
 JOB_KIND = "analyse_sound"
 DEFAULT_SEGMENTATION = "grain"
@@ -25,6 +31,7 @@ class AddedSound:
     sound: Row[Any]
     job: Row[Any] | None
     """None if the sound was analysed and cut this way before."""
+    warnings: Sequence[str] = ()
 
 
 def add_sound(
@@ -34,33 +41,64 @@ def add_sound(
     corpus: str,
     segment: str | None = None,
     categories: Sequence[str] = (),
+    sidecars: Sequence[Sidecar] = (),
 ) -> AddedSound:
+    """A sidecar that cannot be read is passed over with a warning, unless `segment` needs it."""
     name, corpus = names.file_name(name), names.class_name(corpus, "corpus")
     category_names = sorted({names.class_name(item, "category") for item in categories})
-    segmentation = parse_segmentation(segment or DEFAULT_SEGMENTATION)
+    asked = parse_segmentation(segment) if segment else None
     if not stream.read(1):
         raise UnreadableFileError("The file is empty.", received=name)
+    readable, warnings = [], []
+    for sidecar in sidecars:
+        if (fault := sidecar.fault()) is None:
+            readable.append(sidecar)
+        elif asked and asked.mode == KINDS[sidecar.kind].mode:
+            raise fault
+        else:
+            warnings.append(f"{fault} The file was not used.")
 
     with context.engine.begin() as connection:
+        lock_hierarchy(connection, shared=True)
         blob = store_blob(context, connection, stream)
         corpus_id = membership.find_or_insert_class(connection, corpus, "corpus")
         category_ids = [
             membership.find_or_insert_class(connection, item, "category") for item in category_names
         ]
         sound_id = sounds.find_or_insert_sound(connection, blob, name, corpus_id)
+        for sidecar in readable:
+            put_sidecar(connection, sound_id, sidecar.kind, sidecar.name, sidecar.content)
+        # An earlier sidecar stands in for a broken one, lest a typing error fill a corpus with grains.
+        kept = [row for item in sidecars if (row := find_sidecar(connection, sound_id, item.kind))]
+        arguments = {
+            "sound_id": sound_id,
+            "segment": str(asked or (KINDS[kept[0].kind].mode if kept else DEFAULT_SEGMENTATION)),
+            "fallback": DEFAULT_SEGMENTATION if kept and not asked else None,
+            "sidecars": [row.content_hash for row in kept],
+            "corpus_id": corpus_id,
+            "category_ids": category_ids,
+            "warnings": warnings,
+        }
+        job = _do_or_queue(connection, arguments)
+        return AddedSound(sounds.get_sound(connection, sound_id), job, warnings)
+
+
+def cut_again(
+    context: Context, sound_id: int, segment: str, corpus: str, *, replace: bool = False
+) -> AddedSound:
+    """With `replace`, the sound's other segmentations leave the corpus; the sound keeps them."""
+    segmentation, corpus = parse_segmentation(segment), names.class_name(corpus, "corpus")
+    with context.engine.begin() as connection:
+        lock_hierarchy(connection, shared=True)
+        sounds.get_sound(connection, sound_id)
         arguments = {
             "sound_id": sound_id,
             "segment": str(segmentation),
-            "corpus_id": corpus_id,
-            "category_ids": category_ids,
+            "corpus_id": membership.find_or_insert_class(connection, corpus, "corpus"),
+            "category_ids": [],
+            "replace": replace,
         }
-        job = None
-        if run_id := find_segmentation(connection, sound_id, segmentation):
-            _join_classes(connection, arguments, run_id)
-        else:
-            job = jobs.find_active(connection, JOB_KIND, arguments) or jobs.enqueue(
-                connection, JOB_KIND, arguments, base_file_id=sound_id
-            )
+        job = _do_or_queue(connection, arguments)
         return AddedSound(sounds.get_sound(connection, sound_id), job)
 
 
@@ -68,24 +106,70 @@ def analyse_sound(
     context: Context, arguments: Mapping[str, Any], progress: Progress
 ) -> dict[str, Any]:
     """Units, values and membership are committed together, so a second run finds all or none."""
-    sound_id, segmentation = arguments["sound_id"], parse_segmentation(arguments["segment"])
+    sound_id = arguments["sound_id"]
     file = ensure_curves(context, sound_id, lambda done: progress(0.8 * done, "Analysing"))
     progress(0.8, "Storing units")
     with context.engine.begin() as connection:
-        sounds.get_file(connection, sound_id, lock=True)
-        run_id = find_segmentation(connection, sound_id, segmentation)
-        if run_id is None:
-            cuts = cut(file.curves, segmentation)
-            run_id = store_cuts(
-                connection, file, cuts, str(segmentation), segmentation.version
-            ).run_id
+        path = context.blobs.local_path(lock_sound(connection, sound_id).content_hash)
+        cutter = Cutter(connection, file, path, list(arguments.get("warnings", ())))
+        if not segmentations.of_sound(connection, sound_id):
+            segmentations.credit_sound(connection, sound_id, *read_credits(path))
+            cutter.warnings += _audio_warnings(path, file)
+        cutter.follow_labels()
+        run_id = _cut(cutter, arguments)
         _join_classes(connection, arguments, run_id)
         unit_count = runs.count_units(connection, run_id)
     with context.engine.begin() as connection:
         loading.refresh_statistics(connection)
-    return {"sound_id": sound_id, "unit_count": unit_count, "warnings": []}
+    return {
+        "sound_id": sound_id,
+        "segmentation_id": run_id,
+        "unit_count": unit_count,
+        "warnings": list(dict.fromkeys(cutter.warnings)),
+    }
+
+
+def _do_or_queue(connection: Connection, arguments: dict[str, Any]) -> Row[Any] | None:
+    sound_id, segmentation = arguments["sound_id"], parse_segmentation(arguments["segment"])
+    if Holdings.of(connection, sound_id).find(segmentation):
+        # Look again under the lock: a job may be replacing that segmentation.
+        lock_sound(connection, sound_id)
+        holdings = Holdings.of(connection, sound_id)
+        if (run_id := holdings.find(segmentation)) and not holdings.outdated():
+            _join_classes(connection, arguments, run_id)
+            return None
+    return jobs.find_active(connection, JOB_KIND, arguments) or jobs.enqueue(
+        connection, JOB_KIND, arguments, base_file_id=sound_id
+    )
+
+
+def _cut(cutter: Cutter, arguments: Mapping[str, Any]) -> int:
+    try:
+        return cutter.ensure(parse_segmentation(arguments["segment"]))
+    except InvalidInputError as error:
+        if not arguments.get("fallback"):
+            raise
+        cutter.warnings.append(f"{error} The labels were not used.")
+    earlier = Holdings.of(cutter.connection, cutter.file.id).outdated()
+    same = (int(run.id) for run in earlier if run.segment == arguments["segment"])
+    return next(same, None) or cutter.ensure(parse_segmentation(arguments["fallback"]))
+
+
+def _audio_warnings(path: Path, file: AnalysedFile) -> list[str]:
+    warnings = []
+    if share := missing_share(path):
+        warnings.append(
+            f"The file is cut short: it holds {file.curves.duration:.3f} s of the "
+            f"{file.curves.duration / (1 - share):.3f} s that its header promises."
+        )
+    if not file.curves.values["hop_power"].any():
+        warnings.append("The sound is silent.")
+    return warnings
 
 
 def _join_classes(connection: Connection, arguments: Mapping[str, Any], run_id: int) -> None:
-    membership.put_sound_in(connection, arguments["sound_id"], [arguments["corpus_id"]], run_id)
-    membership.put_sound_in(connection, arguments["sound_id"], arguments["category_ids"])
+    sound_id, corpus_id = arguments["sound_id"], arguments["corpus_id"]
+    membership.put_sound_in(connection, sound_id, [corpus_id], run_id)
+    membership.put_sound_in(connection, sound_id, arguments["category_ids"])
+    if arguments.get("replace"):
+        segmentations.leave_only(connection, sound_id, corpus_id, run_id)

@@ -1,21 +1,25 @@
 """Stores one way of cutting a sound, with the values of its units."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.characteristics import characterise
-from caterpillar.analysis.segmentation import Cuts, Segmentation
+from caterpillar.analysis.segmentation import Cuts
 from caterpillar.analysis.values import unit_values
 from caterpillar.services.curves import AnalysedFile
-from caterpillar.store import loading, runs, units
+from caterpillar.store import loading, runs, sounds, units
 from caterpillar.store.catalogue import Catalogue, load_catalogue
+from caterpillar.store.classes import lock_hierarchy
 from caterpillar.store.given_values import inherit_values
 from caterpillar.store.scope import Scope
 from caterpillar.store.units import Spans
 
 COMPONENT = "segmentation"
+# In place of a mode, for a segmentation that began with a unit added by hand.
+MANUAL = "manual"
 # Units are described this many at a time, which bounds the memory that a long file takes.
 _UNITS_AT_ONCE = 20_000
 
@@ -26,12 +30,10 @@ class StoredCuts:
     unit_ids: loading.Ids
 
 
-def find_segmentation(
-    connection: Connection, file_id: int, segmentation: Segmentation
-) -> int | None:
-    """The run that cut the file this way."""
-    run = runs.newest_run(connection, file_id, COMPONENT, str(segmentation))
-    return None if run is None else int(run.id)
+def lock_sound(connection: Connection, sound_id: int) -> Row[Any]:
+    """Keep others from changing its units or their classes until the transaction ends."""
+    lock_hierarchy(connection, shared=True)
+    return sounds.get_file(connection, sound_id, lock=True)
 
 
 def store_cuts(

@@ -23,6 +23,7 @@ def add_sound(
         upload.corpus,
         upload.segment,
         upload.category,
+        upload.sidecars(),
     )
     response.status_code = 200 if added.job is None else 202
     return SoundAdded.model_validate(added)

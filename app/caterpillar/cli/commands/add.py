@@ -1,38 +1,23 @@
 """`caterpillar add`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from caterpillar.cli.client import Client, ProblemError
+from caterpillar.cli.client import Client, Json, ProblemError
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, progress, say, warn
 from caterpillar.cli.files import open_to_read, printable
 from caterpillar.cli.options import Server
-from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds
-from caterpillar.cli.waiting import failure_of, wait_for_jobs
+from caterpillar.cli.sidecars import choose_labels
+from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds, sound_name
+from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
 from caterpillar.errors import CaterpillarError, InvalidInputError, UnreadableFileError
 
 MOST_SKIPPED_SHOWN = 20
-
-
-@dataclass
-class Outcome:
-    added: int = 0
-    unchanged: int = 0
-    units: int = 0
-    failures: list[tuple[Path, str]] = field(default_factory=list)
-
-    def summary(self, corpus: str) -> str:
-        parts = [f"{count(self.added, 'sound')} analysed into {count(self.units, 'unit')}"]
-        if self.unchanged:
-            parts.append(f"{self.unchanged:,} already analysed")
-        if self.failures:
-            parts.append(f"{len(self.failures):,} failed")
-        return f"Corpus '{corpus}': {', '.join(parts)}."
 
 
 def add(
@@ -42,12 +27,19 @@ def add(
     corpus: Annotated[str, typer.Option(metavar="NAME", help="The corpus; made if it is new.")],
     segment: Annotated[
         str | None,
-        typer.Option(metavar="MODE", help="How to cut sounds into units: grain, onset or file."),
+        typer.Option(
+            metavar="MODE",
+            help=f"{MODE_HELP} Default: labels where a label file has the sound's name, else grain.",
+        ),
     ] = None,
     category: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="A category for the sounds. May be repeated."),
     ] = None,
+    folder_categories: Annotated[
+        bool,
+        typer.Option("--folder-categories", help="Make a category of each folder within PATHS."),
+    ] = False,
     server: Server = None,
 ) -> None:
     """Add sounds to a corpus, and wait until they are analysed."""
@@ -60,13 +52,11 @@ def add(
             fix="Name a file outright to add it whatever its ending.",
         )
     with connect(server, jobs=len(found.sounds)) as client:
-        outcome = add_sounds(client, found.sounds, corpus, segment, category or [])
+        outcome = add_sounds(
+            client, found.sounds, corpus, segment, category or [], folder_categories
+        )
     outcome.failures += found.failures
-    print(outcome.summary(corpus), flush=True)
-    for path, reason in sorted(outcome.failures):
-        say(f"Failed: {printable(path)}: {reason}")
-    if outcome.failures:
-        raise typer.Exit(1)
+    outcome.report(corpus)
 
 
 def add_sounds(
@@ -75,40 +65,35 @@ def add_sounds(
     corpus: str,
     segment: str | None = None,
     categories: Sequence[str] = (),
+    folder_categories: bool = False,
 ) -> Outcome:
     """Send the files and wait for their analysis, going on past those that fail."""
     outcome = Outcome()
-    queued: list[tuple[SoundFile, int]] = []
-    form = {"corpus": corpus, "segment": segment, "category": list(categories)}
     with progress(f"Sending {count(len(sounds), 'file')}") as advance:
         for number, sound in enumerate(sounds):
             advance(number / len(sounds), sound.name)
+            own = [*categories, *(sound.folders if folder_categories else ())]
+            form = {"name": sound.name, "corpus": corpus, "segment": segment or "", "category": own}
             try:
-                with open_to_read(sound.path) as file:
-                    job = client.upload("/v1/sounds", file, name=sound.name, **form)["job"]
+                outcome.expect(sound.path, _send(client, sound, form))
             except (ProblemError, UnreadableFileError) as error:
                 if _would_recur(error, [corpus, segment, *categories]):
                     raise
                 outcome.failures.append((sound.path, str(error)))
-                continue
-            if job is None:
-                outcome.unchanged += 1
-            else:
-                queued.append((sound, job["id"]))
-    jobs = wait_for_jobs(client, (id for _, id in queued), "Analysing")
-    counted: set[int] = set()
-    for sound, id in queued:
-        if failure := failure_of(jobs[id]):
-            outcome.failures.append((sound.path, str(failure)))
-        elif id in counted:
-            outcome.unchanged += 1
-        else:
-            counted.add(id)
-            outcome.added += 1
-            outcome.units += jobs[id]["result"]["unit_count"]
-            for warning in jobs[id]["result"]["warnings"]:
-                warn(f"{printable(sound.path)}: {warning}")
+    outcome.wait(client, "Analysing")
     return outcome
+
+
+def _send(client: Client, sound: SoundFile, form: Json) -> Json:
+    with ExitStack() as stack:
+        files = {"file": (sound.name, stack.enter_context(open_to_read(sound.path)))}
+        if candidates := sound.sidecars.get("labels"):
+            path = choose_labels(candidates)
+            try:
+                files["labels"] = (sound_name(path.name), stack.enter_context(open_to_read(path)))
+            except UnreadableFileError as error:
+                warn(str(error))
+        return client.request("POST", "/v1/sounds", data=form, files=files)
 
 
 def _would_recur(error: CaterpillarError, options: Sequence[str | None]) -> bool:

@@ -1,0 +1,61 @@
+"""Finds the files that belong to a sound by their names, such as its labels."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from caterpillar.cli.files import open_to_read
+from caterpillar.errors import UnreadableFileError
+
+# For each part of the upload, its endings. Those that leave least doubt come first.
+ENDINGS = {"labels": (".textgrid", ".txt", ".csv", ".tsv", ".sdif")}
+
+Sidecars = Mapping[str, Sequence[Path]]
+"""The candidates for each kind, the likeliest first."""
+
+
+class SidecarFinder:
+    """Lists each folder once."""
+
+    def __init__(self) -> None:
+        self._folders: dict[Path, dict[str, list[Path]]] = {}
+
+    def beside(self, sound: Path) -> Sidecars:
+        """For take.wav: take.wav.txt, take.txt and so on, in any letter case."""
+        files = self._files(sound.parent)
+        found: dict[str, list[Path]] = defaultdict(list)
+        for kind, endings in ENDINGS.items():
+            for stem in dict.fromkeys((sound.name, sound.stem)):
+                for ending in endings:
+                    alike = files.get(_folded(stem + ending), [])
+                    # Where letter case tells two sounds apart, it does the same for their files.
+                    if len(files.get(_folded(sound.name), ())) > 1 or len(alike) > 1:
+                        alike = [path for path in alike if path.stem == stem]
+                    found[kind] += [path for path in alike if path != sound and path.is_file()]
+        return {kind: paths for kind, paths in found.items() if paths}
+
+    def _files(self, folder: Path) -> dict[str, list[Path]]:
+        if folder not in self._folders:
+            files = self._folders[folder] = defaultdict(list)
+            with suppress(OSError):
+                for path in sorted(folder.iterdir()):
+                    files[_folded(path.name)].append(path)
+        return self._folders[folder]
+
+
+def choose_labels(candidates: Sequence[Path]) -> Path:
+    """The first that holds labels, since a transcript or a table of frames may share the name."""
+    if len(candidates) > 1:
+        from caterpillar.formats.labels import read_labels
+
+        for path in candidates:
+            with suppress(UnreadableFileError), open_to_read(path) as file:
+                read_labels(file.read())
+                return path
+    return candidates[0]
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
