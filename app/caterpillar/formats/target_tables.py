@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from caterpillar.errors import InvalidInputError
+from caterpillar.formats.breakpoints import read_breakpoints_or_table
 from caterpillar.formats.note_names import note_number
-from caterpillar.formats.tables import Row, Table, column_key, read_table, write_csv
+from caterpillar.formats.tables import Row, Table, column_key, write_csv
 
 Json = dict[str, Any]
 
@@ -28,7 +29,7 @@ _LAYOUTS = "Units need the columns start and end, or duration; curves need the c
 
 def read_target_table(data: bytes, is_text: Callable[[str], bool]) -> Json:
     """`is_text` tells whether a feature takes text, and raises if there is no such feature."""
-    table = read_table(data)
+    table = read_breakpoints_or_table(data)
     if table.header is None:
         raise InvalidInputError(
             "The table's first row does not name its columns.",
