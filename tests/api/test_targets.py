@@ -50,7 +50,7 @@ def test_a_score_becomes_units(server, inside):
     assert (target["kind"], target["duration"], target["unit_count"]) == ("score", 2, 3)
     top = document(server, target["id"])["units"][0]
     assert top["values"] == {"midi_pitch": 67, "midi_velocity": 40, "level": -32.04, "polyphony": 2}
-    query = "SELECT start_time, end_time, label FROM unit WHERE base_file_id = :id AND type = 'target' ORDER BY id"
+    query = "SELECT * FROM unit WHERE base_file_id = :id AND type = 'target' ORDER BY id"
     last = rows(inside, query, id=target["id"])[-1]
     assert (last.start_time, last.end_time, "midi_pitch=62" in last.label) == (1, 2, True)
     assert server.http.get(f"/v1/targets/{target['id']}/original").content == data
@@ -64,7 +64,8 @@ def test_scores_ask_only_for_categories_that_are_built_in(inside):
 
 
 def test_a_table_of_units(server):
-    table = "Duration;F0;pitch;category;lyrics;filters\n0,5;A4;C#4;staccato;12;level>-30 & f0<900\n1;null;;;;\n"
+    table = "Duration;F0;pitch;category;lyrics;filters\n"
+    table += "0,5;A4;C#4;staccato;12;level>-30 & f0<900\n1;null;;;;\n"
     target = ok(post(server, table.encode("utf-16")))
     first, second = (written := document(server, target["id"]))["units"]
     assert first["values"] == {"f0": 440, "pitch": 61, "category": "staccato", "lyrics": "12"}
