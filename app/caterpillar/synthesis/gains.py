@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import convolve1d
 
-from caterpillar.audio.channels import mix_down
 from caterpillar.selection.recipe import TransformOptions
 from caterpillar.synthesis.parts import Part
 from caterpillar.synthesis.placement import Placement, natural_runs
@@ -39,8 +38,8 @@ def matching_gain(
     level = part.level
     if not is_as_analysed:
         played = take.between(output.frame_at(unit.start), output.frame_at(unit.start + heard))
-        energy = float(np.sum(np.square(mix_down(played), dtype=np.float64)))
-        level = 10 * math.log10(max(energy / max(len(played), 1), _SILENT_POWER))
+        energy = float(np.sum(np.square(played, dtype=np.float64)))
+        level = 10 * math.log10(max(energy / max(played.size, 1), _SILENT_POWER))
     gain = part.target_level - level + 10 * math.log10(wanted / heard)
     return min(gain, transform.max_gain_db)
 
@@ -84,7 +83,7 @@ def with_envelopes(
 
 def _power(take: Clip, hops: np.ndarray, output: OutputFormat) -> np.ndarray:
     edges = np.round(np.append(hops, hops[-1] + 1) * HOP * output.sample_rate).astype(int)
-    squares = np.square(mix_down(take.between(edges[0], edges[-1]))[:, 0], dtype=np.float64)
+    squares = np.square(take.between(edges[0], edges[-1]), dtype=np.float64).mean(axis=1)
     return np.asarray(np.add.reduceat(squares, edges[:-1] - edges[0]) / np.diff(edges))
 
 

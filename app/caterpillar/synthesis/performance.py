@@ -41,7 +41,7 @@ def perform(
     """One placement for each part, which are sorted by layer and then by start.
 
     `duration` is the target's; the audio's may differ. `target_power[i]` is the mean square of
-    the target's mono mix from `i` to `i + 1` hops of 256/44100 s.
+    the target's channels from `i` to `i + 1` hops of 256/44100 s.
     """
     placements = place(parts, transform)
     form = _output_format(placements, _length(parts, placements, duration, transform), output)

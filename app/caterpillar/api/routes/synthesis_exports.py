@@ -1,0 +1,42 @@
+from collections.abc import Iterator
+from typing import IO, Annotated
+
+from fastapi import APIRouter, Query
+from fastapi.responses import StreamingResponse
+
+from caterpillar.api.dependencies import AppContext
+from caterpillar.api.schemas.common import PathId, Request
+from caterpillar.services import synthesis_exports
+from caterpillar.services.synthesis_exports import FILE_TYPES, ExportFormat
+
+router = APIRouter(prefix="/syntheses", tags=["syntheses"])
+
+_CONTENT: dict[str, object] = {media_type: {} for _, media_type in FILE_TYPES.values()}
+
+
+class SynthesisExportQuery(Request):
+    format: ExportFormat
+    """`reaper` is a zip of a project and its media; `labels` are Audacity's."""
+
+
+@router.get(
+    "/{synthesis_id}/export",
+    response_class=StreamingResponse,
+    responses={200: {"description": "The file.", "content": _CONTENT}},
+)
+def export_synthesis(
+    context: AppContext, synthesis_id: PathId, query: Annotated[SynthesisExportQuery, Query()]
+) -> StreamingResponse:
+    """The chosen units as a project, labels, a table or a picture."""
+    export = synthesis_exports.export_synthesis(context, synthesis_id, query.format)
+    return StreamingResponse(
+        _chunks(export.file),
+        media_type=export.media_type,
+        headers={"Content-Disposition": f'attachment; filename="{export.name}"'},
+    )
+
+
+def _chunks(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        while chunk := file.read(1 << 20):
+            yield chunk
