@@ -11,18 +11,6 @@ from caterpillar.store.feature_sql import FeatureSql
 from caterpillar.store.literals import ids_sql
 from caterpillar.store.scope import Scope
 
-# Each membership that was given, with each unit that it reaches and each class that it implies.
-_REASONS = """
-    unit JOIN parent_unit ON parent_unit.child_id = unit.id
-    JOIN is_in ON is_in.unit_id = parent_unit.parent_id
-    JOIN unit holder ON holder.id = is_in.unit_id
-    JOIN descriptor given ON given.id = is_in.descriptor_id
-    JOIN is_a ON is_a.child_id = given.id
-    LEFT JOIN analysis_run run ON run.id = unit.analysis_run_id
-    WHERE (unit.id = holder.id OR unit.analysis_run_id = is_in.analysis_run_id
-           OR (is_in.analysis_run_id IS NULL AND run.is_on_demand IS NOT TRUE))
-"""
-
 
 def find_or_insert_class(connection: Connection, name: str, kind: str) -> int:
     """The id of a corpus or category, which is made if need be."""
@@ -87,7 +75,9 @@ def lock_files_of(connection: Connection, unit_ids: Sequence[int]) -> None:
     connection.execute(
         text(f"""
             SELECT FROM base_file
-            WHERE id IN (SELECT base_file_id FROM unit WHERE id = ANY ({ids_sql(unit_ids)}))
+            WHERE id = ANY (ARRAY(
+                SELECT DISTINCT base_file_id FROM unit WHERE id = ANY ({ids_sql(unit_ids)})
+            ))
             ORDER BY id FOR NO KEY UPDATE
         """)
     )
@@ -123,19 +113,11 @@ def put_units_in(connection: Connection, class_id: int, unit_ids: Sequence[int])
 
 def take_units_out(connection: Connection, class_id: int, unit_ids: Sequence[int]) -> None:
     """A sound takes along those of its units that were put in singly."""
-    ids = ids_sql(unit_ids)
-    connection.execute(
-        text(f"""
-            DELETE FROM is_in WHERE descriptor_id = :id AND unit_id IN (
-                SELECT unnest({ids})
-                UNION
-                SELECT id FROM unit WHERE base_file_id IN (
-                    SELECT base_file_id FROM unit WHERE id = ANY ({ids}) AND type = 'representant'
-                )
-            )
-        """),
-        {"id": class_id},
-    )
+    delete = f"""
+        DELETE FROM is_in WHERE descriptor_id = :id
+        AND unit_id = ANY (ARRAY(SELECT id FROM ({_with_sounds_units(unit_ids)}) named))
+    """
+    connection.execute(text(delete), {"id": class_id})
 
 
 def take_segmentations_out(connection: Connection, class_id: int, run_ids: Sequence[int]) -> None:
@@ -154,16 +136,12 @@ def members_among(
     connection: Connection, class_id: int, unit_ids: Sequence[int], run_ids: Sequence[int]
 ) -> list[int]:
     """Of these units, the units of sounds among them, and the units of these segmentations."""
-    ids = ids_sql(unit_ids)
     query = f"""
         SELECT ARRAY(
             SELECT unit_id FROM unit_in_corpus WHERE corpus_id = :id
             INTERSECT (
-                SELECT id FROM unit WHERE id = ANY ({ids}) AND type <> 'representant'
+                SELECT id FROM ({_with_sounds_units(unit_ids)}) named WHERE type <> 'representant'
                 UNION SELECT id FROM unit WHERE analysis_run_id = ANY ({ids_sql(run_ids)})
-                UNION SELECT id FROM unit WHERE type <> 'representant' AND base_file_id IN (
-                    SELECT base_file_id FROM unit WHERE id = ANY ({ids}) AND type = 'representant'
-                )
             )
         )
     """
@@ -175,12 +153,13 @@ def reasons_for(
 ) -> Sequence[Row[Any]]:
     """The given memberships through which these units are in a class, the widest first."""
     query = f"""
-        SELECT reason.*, sound.name AS sound FROM (
-            SELECT given.name AS given_to, holder.id AS unit_id, holder.type AS unit_type,
-                   holder.base_file_id AS sound_id, count(DISTINCT unit.id) AS unit_count
-            FROM {_REASONS} AND is_a.parent_id = :id AND unit.id = ANY ({ids_sql(unit_ids)})
-            GROUP BY given.id, holder.id ORDER BY unit_count DESC, holder.id LIMIT :most
-        ) reason JOIN base_file sound ON sound.id = sound_id ORDER BY unit_count DESC, unit_id
+        SELECT holder_id AS unit_id, holder_type AS unit_type, base_file_id AS sound_id,
+               (SELECT name FROM base_file WHERE id = base_file_id) AS sound,
+               (SELECT name FROM descriptor WHERE id = given_id) AS given_to,
+               count(DISTINCT unit_id) AS unit_count
+        FROM ({_reasons(unit_ids)}) reason WHERE class_id = :id
+        GROUP BY holder_id, holder_type, base_file_id, given_id
+        ORDER BY unit_count DESC, holder_id, given_id LIMIT :most
     """
     return connection.execute(text(query), {"id": class_id, "most": most}).all()
 
@@ -188,13 +167,42 @@ def reasons_for(
 def classes_of_unit(connection: Connection, unit_id: int) -> Sequence[Row[Any]]:
     """Each class that holds the unit, with the nearest given membership that puts it there."""
     query = f"""
-        SELECT class.id, class.name, class.kind, reason.* FROM (
-            SELECT DISTINCT ON (is_a.parent_id) is_a.parent_id, given.name AS given_to,
-                   holder.id AS given_by_unit_id,
-                   holder.id <> unit.id OR is_a.kind <> 'self' AS is_inherited
-            FROM {_REASONS} AND unit.id = :id
-            ORDER BY is_a.parent_id, is_inherited, is_a.distance, holder.id DESC
-        ) reason JOIN descriptor class ON class.id = reason.parent_id
-        ORDER BY class.kind DESC, class.name
+        SELECT DISTINCT ON (class.kind, class.name) class.id, class.name, class.kind,
+               given.name AS given_to, holder_id AS given_by_unit_id,
+               holder_id <> unit_id OR given_id <> class_id AS is_inherited
+        FROM ({_reasons([unit_id])}) reason
+        JOIN descriptor class ON class.id = class_id JOIN descriptor given ON given.id = given_id
+        ORDER BY class.kind DESC, class.name, is_inherited, distance, holder_id DESC
     """
-    return connection.execute(text(query), {"id": unit_id}).all()
+    return connection.execute(text(query)).all()
+
+
+def _with_sounds_units(unit_ids: Sequence[int]) -> str:
+    """A query of these units, and of all units of the sounds that some of them stand for."""
+    ids = ids_sql(unit_ids)
+    return f"""
+        SELECT id, type FROM unit WHERE id = ANY ({ids})
+        UNION
+        SELECT id, type FROM unit WHERE base_file_id = ANY (ARRAY(
+            SELECT base_file_id FROM unit WHERE id = ANY ({ids}) AND type = 'representant'
+        ))
+    """
+
+
+def _reasons(unit_ids: Sequence[int]) -> str:
+    """A query of each membership that reaches each of these units, with each class it implies."""
+    # OFFSET 0 keeps these index lookups per unit, whatever stale statistics say.
+    return f"""
+        SELECT unit.id AS unit_id, holder.id AS holder_id, holder.type AS holder_type,
+               unit.base_file_id, is_a.child_id AS given_id, is_a.parent_id AS class_id,
+               is_a.distance
+        FROM (SELECT * FROM unit WHERE id = ANY ({ids_sql(unit_ids)}) OFFSET 0) unit,
+             LATERAL (SELECT parent_id FROM parent_unit WHERE child_id = unit.id OFFSET 0) link,
+             LATERAL (SELECT * FROM is_in WHERE unit_id = link.parent_id OFFSET 0) is_in,
+             LATERAL (SELECT id, type FROM unit WHERE id = is_in.unit_id OFFSET 0) holder,
+             LATERAL (SELECT * FROM is_a WHERE child_id = is_in.descriptor_id OFFSET 0) is_a
+        WHERE unit.id = holder.id OR unit.analysis_run_id = is_in.analysis_run_id
+           OR (is_in.analysis_run_id IS NULL AND NOT EXISTS (
+               SELECT FROM analysis_run WHERE id = unit.analysis_run_id AND is_on_demand
+           ))
+    """
