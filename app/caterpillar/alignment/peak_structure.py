@@ -1,0 +1,37 @@
+"""The peak structure match (thesis 5.5): the share of a frame that lies on a chord's partials."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from caterpillar.alignment.bands import BAND_COUNT, LOWEST_PITCH
+from caterpillar.alignment.signal import Integers, Singles
+
+HARMONIC_STEPS = np.array([0, 12, 19, 24, 28, 31, 34, 36])
+"""Semitones from a fundamental to the band of each of its first partials."""
+
+
+def harmonic_bands(pitch: int, harmonics: int = len(HARMONIC_STEPS)) -> Integers:
+    """The bands of a pitch's partials, but for those outside the spectrum."""
+    bands = pitch - LOWEST_PITCH + HARMONIC_STEPS[:harmonics]
+    return bands[(bands >= 0) & (bands < BAND_COUNT)]
+
+
+def harmonic_masks(chords: Sequence[Sequence[int]]) -> Singles:
+    """(chords, BAND_COUNT): 1 where a pitch of the chord has a partial, else 0."""
+    masks = np.zeros((len(chords), BAND_COUNT), np.float32)
+    for mask, pitches in zip(masks, chords, strict=True):
+        for pitch in pitches:
+            mask[harmonic_bands(pitch)] = 1
+    return masks
+
+
+def peak_structure_match(bands: Singles, masks: Singles) -> Singles:
+    """(frames, chords), from 0 to 1. It is 0 for silence and for an empty chord.
+
+    The share is of the energy in all bands. Within a chord's own range only, as in equation 5.2,
+    a high note would match the upper partials of any lower one.
+    """
+    energy = bands**2
+    match: Singles = energy @ masks.T / (energy.sum(axis=1, keepdims=True) + 1e-20)
+    return match
