@@ -1,7 +1,8 @@
 """Blobs are shared by content, so storing and deleting one must agree with the database."""
 
 import io
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import IO
 
 from sqlalchemy import Connection
@@ -9,6 +10,8 @@ from sqlalchemy import Connection
 from caterpillar.services.context import Context
 from caterpillar.store.blob_references import lock_blob, referenced
 from caterpillar.store.blobs import Blob
+
+Keep = Callable[[IO[bytes] | bytes], Blob]
 
 
 def store_blob(context: Context, connection: Connection, content: IO[bytes] | bytes) -> Blob:
@@ -30,3 +33,21 @@ def release_blobs(context: Context, hashes: Collection[str]) -> None:
             lock_blob(connection, content_hash, shared=False)
             if not referenced(connection, [content_hash]):
                 context.blobs.delete(content_hash)
+
+
+@contextmanager
+def storing(context: Context) -> Iterator[tuple[Connection, Keep]]:
+    """A transaction, and a function that stores blobs which are taken back if it fails."""
+    stored = []
+    try:
+        with context.engine.begin() as connection:
+
+            def keep(content: IO[bytes] | bytes) -> Blob:
+                blob = store_blob(context, connection, content)
+                stored.append(blob.hash)
+                return blob
+
+            yield connection, keep
+    except Exception:
+        release_blobs(context, stored)
+        raise

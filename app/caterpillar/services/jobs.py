@@ -41,7 +41,7 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
     try:
         result = find_handler(job.kind)(context, job.arguments, _Reporter(context, job))
         with context.engine.begin() as connection:
-            jobs.record_result(connection, job, _storable(result))
+            jobs.record_result(connection, job, storable(result))
     except JobCancelledError:
         return
     except Exception as error:
@@ -50,7 +50,7 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
             logger.warning("Job %d is tried again after: %s", job.id, error)
             run_job(context, job_id, find_handler)
             return
-        problem = _storable(_explain(job, error).problem())
+        problem = storable(_explain(job, error).problem())
         with context.engine.begin() as connection:
             jobs.record_failure(connection, job, problem)
 
@@ -122,7 +122,7 @@ def _explain(job: JobRow, error: Exception) -> CaterpillarError:
     )
 
 
-def _storable(document: dict[str, Any]) -> dict[str, Any]:
+def storable(document: dict[str, Any]) -> dict[str, Any]:
     """The document as jsonb accepts it: no NaN, no NUL, no lone surrogate, no Python object."""
 
     def clean(value: Any) -> Any:

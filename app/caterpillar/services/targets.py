@@ -1,7 +1,6 @@
 """Adding, listing, renaming and deleting targets. What a target asks for never changes."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -14,7 +13,7 @@ from caterpillar.selection.recorded_values import measured_features
 from caterpillar.selection.target_document import TargetDocument, WrittenUnit
 from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.services import names
-from caterpillar.services.blobs import release_blobs, store_blob
+from caterpillar.services.blobs import release_blobs, storing
 from caterpillar.services.context import Context
 from caterpillar.services.playable import forget_playable
 from caterpillar.services.target_documents import load_document, load_vocabulary, read_document
@@ -34,8 +33,6 @@ __all__ = [
 
 JOB_KIND = "take_features"
 MOST_WRITTEN_BYTES = 32 << 20
-
-_Keep = Callable[[IO[bytes] | bytes], Blob]
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ def add_target(
     if recording and not (document and document.units):
         raise InvalidInputError("Only a score or a table of units takes features from a recording.")
 
-    with _storing(context) as (connection, keep):
+    with storing(context) as (connection, keep):
         if parent_id is not None:
             targets.get_target(connection, parent_id, keep=True)
         if document is None:
@@ -138,24 +135,6 @@ def _whole(head: bytes, stream: IO[bytes]) -> bytes:
             fix="Keep fewer columns or rows, or give the recording itself.",
         )
     return data
-
-
-@contextmanager
-def _storing(context: Context) -> Iterator[tuple[Connection, _Keep]]:
-    """A transaction, and a function that stores blobs which are taken back if it fails."""
-    stored = []
-    try:
-        with context.engine.begin() as connection:
-
-            def keep(content: IO[bytes] | bytes) -> Blob:
-                blob = store_blob(context, connection, content)
-                stored.append(blob.hash)
-                return blob
-
-            yield connection, keep
-    except Exception:
-        release_blobs(context, stored)
-        raise
 
 
 def _add_recording(

@@ -7,6 +7,8 @@ from sqlalchemy import Connection, text
 REFERENCES = (
     ("base_file", "content_hash"),
     ("target", "document_hash"),
+    ("model", "data_hash"),
+    ("training_file", "content_hash"),
     ("synthesis", "audio_hash"),
     ("synthesis_unit", "content_hash"),
 )

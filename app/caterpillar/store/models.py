@@ -244,3 +244,34 @@ class SynthesisUnit(Model):
     unit_id: Mapped[int | None] = _refers("unit", on_delete="SET NULL")
     content_hash: Mapped[str]
     report: Mapped[Json]
+
+
+class TrainedModel(Model):
+    __tablename__ = "model"
+    id: Mapped[Key]
+    name: Mapped[str]
+    kind: Mapped[str]
+    options: Mapped[Json]
+    summary: Mapped[Json]
+    sources: Mapped[Json]
+    corpus_id: Mapped[int | None] = _refers("descriptor", on_delete="SET NULL")
+    data_hash: Mapped[str]
+    size: Mapped[int] = mapped_column(BigInteger)
+    format_version: Mapped[int]
+    created_at: Mapped[datetime]
+    trained_at: Mapped[datetime]
+
+
+class Training(Model):
+    __tablename__ = "training"
+    id: Mapped[Key]
+    job_id: Mapped[int | None] = _refers("job", on_delete="SET NULL")
+    request: Mapped[Json]
+
+
+class TrainingFile(Model):
+    __tablename__ = "training_file"
+    training_id: Mapped[int] = _refers("training", key=True)
+    number: Mapped[SmallKey]
+    name: Mapped[str]
+    content_hash: Mapped[str]

@@ -1,0 +1,1 @@
+"""Trained models of every kind: their training, their storage and their use."""
