@@ -46,6 +46,16 @@ def test_corpus_expressions(server, expression, expected):
     assert sounds(server, corpus=expression) == expected
 
 
+@pytest.mark.parametrize("part", ["éLODIE", "ΟΔΌΣ", "οδός", "ЖУК", "STRAẞE"])
+def test_letter_case_is_ignored_in_any_alphabet(server, part):
+    name = "Élodie Οδός жук Straße.wav"
+    for each in (name, "Elodie.wav"):
+        add(server, each, tone(330, 0.1), "alphabets")
+    assert sounds(server, corpus="alphabets", where=f"sound~{part}") == {name}
+    listed = ok(server.http.get("/v1/sounds", params={"name_contains": part}))["items"]
+    assert [sound["name"] for sound in listed] == [name]
+
+
 def test_values_that_grains_do_not_store_are_computed_when_asked_for(server):
     grain = units(server, corpus="finding-more", fields="f0.min,f0,f0.max,mfcc.std,mfcc[2]")[10]
     values = grain["values"]

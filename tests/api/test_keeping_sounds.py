@@ -72,6 +72,18 @@ def test_files_go_with_the_last_sound_that_uses_them(server, corpus):
     assert stored_files(server) == before
 
 
+def test_curves_that_were_loaded_go_with_their_sound(server, corpus):
+    before = stored_files(server)
+    sound = add(server, "a.wav", noise(seed=109), corpus)
+    ok(server.http.post("/v1/descriptors", json={"name": corpus, "curve": True}))
+    for points in ("0 1\n0.4 109", "0 2\n0.4 109"):
+        form = {"descriptor": corpus, "sound": sound}
+        ok(server.http.post("/v1/descriptors/values", files={"file": ("f", points)}, data=form))
+    assert len(stored_files(server) - before) == 4
+    ok(server.http.delete(f"/v1/sounds/{sound}"))
+    assert stored_files(server) == before
+
+
 def test_a_synthesis_outlives_its_sounds(server, corpus):
     sound = add(server, "a.wav", tone(105), corpus)
     result = synthesise(server, tone(105), corpus)

@@ -15,7 +15,7 @@ from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
 from caterpillar.store import units
 from caterpillar.store.catalogue import Catalogue, load_catalogue
-from caterpillar.store.scope import NO_REPRESENTANTS, Scope, corpus_scope
+from caterpillar.store.scope import NO_REPRESENTANTS, NOT_ON_DEMAND, Scope, corpus_scope
 from caterpillar.store.unit_order import Place, SortKey, page_of_places
 from caterpillar.store.units import UnitRecord
 
@@ -35,7 +35,10 @@ class UnitPage:
 
 
 def resolve_search(connection: Connection, catalogue: Catalogue, search: UnitSearch) -> Scope:
-    scope = Scope() if search.corpus is None else corpus_scope(connection, search.corpus)
+    if search.corpus is None:
+        scope = Scope().narrowed(NOT_ON_DEMAND)
+    else:
+        scope = corpus_scope(connection, search.corpus)
     if search.types:
         scope = scope.of_types(search.types)
     elif not search.representants:

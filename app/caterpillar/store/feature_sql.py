@@ -5,6 +5,7 @@ from caterpillar.selection.features import Feature
 from caterpillar.selection.filters import Filter
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.literals import number_sql, text_sql
+from caterpillar.store.text_search import contains_sql
 
 _UNIT_COLUMNS = {
     "start": "unit.start_time",
@@ -78,7 +79,7 @@ def _test(subject: str, operator: str, value: float | str | None) -> str:
     if value is None:
         return f"{subject} IS NULL"
     if operator == "~":
-        return f"strpos(lower({subject}), lower({text_sql(str(value))})) > 0"
+        return contains_sql(subject, str(value))
     if isinstance(value, str):
         return f"{subject} = {text_sql(value)}"
     # Values are stored in single precision, in which 0.1 is not the 0.1 that was typed.

@@ -17,6 +17,10 @@ _MOST_NAMES_SHOWN = 50
 
 OF_SOUNDS = "sound.kind = 'sound'"
 NO_REPRESENTANTS = "unit.type <> 'representant'"
+# Units that a recipe had cut for itself are nothing that the user added.
+NOT_ON_DEMAND = (
+    "NOT EXISTS (SELECT FROM analysis_run WHERE id = unit.analysis_run_id AND is_on_demand)"
+)
 
 
 @dataclass(frozen=True)
@@ -98,11 +102,8 @@ def _members(connection: Connection, expression: Expression) -> str:
         except NotFoundError:
             if expression.kind or not _sound_ids(connection, expression.name):
                 raise
-    return (
-        "SELECT unit.id FROM unit LEFT JOIN analysis_run run ON run.id = unit.analysis_run_id"
-        f" WHERE unit.base_file_id = {find_sound(connection, expression.name)}"
-        " AND run.is_on_demand IS NOT TRUE"
-    )
+    sound_id = find_sound(connection, expression.name)
+    return f"SELECT id FROM unit WHERE base_file_id = {sound_id} AND {NOT_ON_DEMAND}"
 
 
 def find_sound(connection: Connection, name: str) -> int:

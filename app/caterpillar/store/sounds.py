@@ -11,20 +11,22 @@ from caterpillar.errors import NotFoundError
 from caterpillar.store.blobs import Blob
 from caterpillar.store.literals import text_sql
 from caterpillar.store.models import BaseFile
-from caterpillar.store.scope import corpus_scope
+from caterpillar.store.scope import NOT_ON_DEMAND, corpus_scope
+from caterpillar.store.text_search import contains_sql
 
-_DESCRIBED = """
+_DESCRIBED = f"""
     SELECT sound.*, job.id AS job_id, CASE WHEN NOT cut.is_done THEN job.error END AS error,
            CASE WHEN cut.is_done THEN 'ready'
                 WHEN job.status IN ('queued', 'running') THEN 'analysing'
                 ELSE 'failed' END AS status,
-           coalesce(member.corpora, '{}') AS corpora,
-           coalesce(member.categories, '{}') AS categories,
+           coalesce(member.corpora, '{{}}') AS corpora,
+           coalesce(member.categories, '{{}}') AS categories,
            (SELECT id FROM unit WHERE base_file_id = sound.id AND type = 'representant')
                AS representant_id,
-           (SELECT coalesce(jsonb_object_agg(type, count), '{}') FROM (
+           (SELECT coalesce(jsonb_object_agg(type, count), '{{}}') FROM (
                SELECT type, count(*) FROM unit
-               WHERE base_file_id = sound.id AND type <> 'representant' GROUP BY type
+               WHERE base_file_id = sound.id AND type <> 'representant' AND {NOT_ON_DEMAND}
+               GROUP BY type
            ) per_type) AS unit_counts
     FROM sound_file sound
     LEFT JOIN LATERAL (
@@ -108,7 +110,7 @@ def list_sounds(
         if (value := getattr(search, column)) is not None:
             conditions.append(f"sound.{column} = {text_sql(value)}")
     if search.name_contains is not None:
-        conditions.append(f"strpos(lower(sound.name), lower({text_sql(search.name_contains)})) > 0")
+        conditions.append(contains_sql("sound.name", search.name_contains))
     if search.corpus is not None:
         in_corpus = " AND ".join(corpus_scope(connection, search.corpus).conditions)
         # A sound joins its corpus once it is analysed; until then only its job names the corpus.
@@ -142,7 +144,11 @@ def cancel_jobs_of(connection: Connection, file_ids: Sequence[int]) -> None:
     connection.execute(
         text("""
             UPDATE job SET status = 'cancelled', finished_at = now(), base_file_id = NULL,
-                           message = 'The sound was deleted'
+                           message = (
+                               SELECT CASE kind WHEN 'sound' THEN 'The sound was deleted'
+                                      ELSE 'The target was deleted' END
+                               FROM base_file WHERE id = job.base_file_id
+                           )
             WHERE base_file_id = ANY (:ids) AND status IN ('queued', 'running')
         """),
         {"ids": list(file_ids)},

@@ -12,7 +12,7 @@ from caterpillar.selection.features import Feature
 from caterpillar.store.bulk import read_matrix
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.feature_sql import FeatureSql
-from caterpillar.store.scope import Scope
+from caterpillar.store.scope import NOT_ON_DEMAND, Scope
 
 NO_GRAINS = "unit.type NOT IN ('grain', 'representant')"
 
@@ -128,8 +128,9 @@ def read_relations(connection: Connection, unit_id: int) -> Row[Any]:
                ARRAY(SELECT next_id FROM next_unit WHERE previous_id = :id ORDER BY 1) AS next,
                ARRAY(SELECT parent_id FROM parent_unit
                      WHERE child_id = :id AND kind = 'given' ORDER BY 1) AS parents,
-               ARRAY(SELECT child_id FROM parent_unit
-                     WHERE parent_id = :id AND kind = 'given' ORDER BY 1) AS children,
+               ARRAY(SELECT child_id FROM parent_unit JOIN unit ON unit.id = child_id
+                     WHERE parent_id = :id AND kind = 'given' AND {NOT_ON_DEMAND}
+                     ORDER BY 1) AS children,
                {classes.format("corpus")} AS corpora, {classes.format("category")} AS categories
     """
     return connection.execute(text(query), {"id": unit_id}).one()
