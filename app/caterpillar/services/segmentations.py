@@ -1,12 +1,14 @@
 """Stores one way of cutting a sound, with the values of its units."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, Row
 
-from caterpillar.analysis.characteristics import characterise
+from caterpillar.analysis.characteristics import CHARACTERISTICS, characterise
+from caterpillar.analysis.curves import FRAME_RATE
 from caterpillar.analysis.segmentation import Cuts
 from caterpillar.analysis.values import unit_values
 from caterpillar.services.curves import AnalysedFile
@@ -22,6 +24,8 @@ COMPONENT = "segmentation"
 MANUAL = "manual"
 # Units are described this many at a time, which bounds the memory that a long file takes.
 _UNITS_AT_ONCE = 20_000
+# Curves are quicker to describe together, as long as they and their results stay this small.
+_VALUES_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -70,9 +74,13 @@ def _store_scalar_details(
         for descriptor in catalogue.descriptors.values()
         if descriptor.is_dynamic and descriptor.width == 1 and descriptor.name in file.curves.values
     ]
-    curves = np.column_stack([file.curves.values[descriptor.name] for descriptor in scalars])
-    table = characterise(curves, spans.starts, spans.ends)
-    for index, descriptor in enumerate(scalars):
-        loading.insert_characteristics(
-            connection, spans.ids, file.run_id, descriptor.id, table[:, :, index]
-        )
+    frames = math.ceil(file.curves.duration * FRAME_RATE)
+    together = max(_VALUES_AT_ONCE // (frames + len(spans.ids) * len(CHARACTERISTICS)), 1)
+    for first in range(0, len(scalars), together):
+        group = scalars[first : first + together]
+        curves = np.column_stack([file.curves.values[descriptor.name] for descriptor in group])
+        table = characterise(curves, spans.starts, spans.ends)
+        for index, descriptor in enumerate(group):
+            loading.insert_characteristics(
+                connection, spans.ids, file.run_id, descriptor.id, table[:, :, index]
+            )
