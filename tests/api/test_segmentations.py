@@ -1,9 +1,16 @@
 import io
+import json
+import re
 
 import pytest
 import soundfile
 from tests.support.calls import add, finished, ok, post_sound, problem, units
 from tests.support.sounds import RATE, glide, hits, tone, wav
+
+from caterpillar.analysis.segmentation import cut, parse_segmentation
+from caterpillar.services.context import open_context
+from caterpillar.services.curves import ensure_curves
+from caterpillar.store import loading, runs
 
 THREE = "0\t0.3\ta\n0.3\t0.6\tb\n0.6\t1\tc\n"
 
@@ -123,6 +130,23 @@ def test_bad_edits_change_nothing(server, corpus):
     assert "2 segmentations" in problem(server.http.post("/v1/units", json=body), 422)["detail"]
 
 
+def test_units_cut_for_a_recipe_are_not_listed_or_counted(server, corpus):
+    sound = add(server, corpus, hits([0, 0.3, 0.6], 1), corpus, segment="file")
+    with open_context(server.settings) as context:
+        file = ensure_curves(context, sound)
+        with context.engine.begin() as connection:
+            program = runs.find_or_insert_program(connection, "segmentation", "1", "onset")
+            run = runs.insert_run(connection, sound, program, is_on_demand=True)
+            cuts = cut(file.curves, parse_segmentation("onset"))
+            assert len(loading.insert_units(connection, sound, run, cuts)) == 3
+    (whole,) = units(server, where=f"sound_id={sound}")
+    assert units(server, corpus=f"sound:{sound}") == [whole]
+    described = ok(server.http.get(f"/v1/sounds/{sound}"))
+    assert described["unit_counts"] == {"whole": 1}
+    representant = ok(server.http.get(f"/v1/units/{described['representant_id']}?fields=end"))
+    assert set(representant["children"]) <= {whole["id"]}
+
+
 def test_the_commands(server, corpus, tmp_path):
     def run(*arguments):
         done = server.cli(*arguments)
@@ -142,3 +166,16 @@ def test_the_commands(server, corpus, tmp_path):
     run("unit", "add", whole["sound"], 0.5, 1, "--corpus", corpus)
     run("unit", "delete", whole["id"])
     assert spans(server, corpus) == [(0.5, 1)]
+
+    (added,) = units(server, corpus=corpus)
+    assert re.search(r"duration +0.5\n", run("unit", "show", added["id"]))
+    run("unit", "download", added["id"], "-o", tmp_path / "unit.flac")
+    assert soundfile.info(tmp_path / "unit.flac").duration == 0.5
+    run("sound", "export", added["sound"], "-o", tmp_path / "a.json", "--descriptors", "f0")
+    assert len(json.loads((tmp_path / "a.json").read_text())["curves"]["f0"]) == 173
+    _, edited = json.loads(run("segmentation", "list", added["sound"], "--json"))
+    run("segmentation", "export", edited["id"], "-o", tmp_path / "edited.txt")
+    assert (tmp_path / "edited.txt").read_text().split() == ["0.500000", "1.000000"]
+    assert "--yes" in server.cli("segmentation", "delete", edited["id"]).stderr
+    run("segmentation", "delete", edited["id"], "--yes")
+    assert spans(server, corpus) == []

@@ -49,5 +49,5 @@ def _as_text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_as_text, value))
     if isinstance(value, float):
-        return str(round(value, 3))
+        return f"{value:.2e}" if 0 < abs(value) < 0.001 else str(round(value, 3))
     return "" if value is None else str(value)

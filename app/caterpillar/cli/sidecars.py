@@ -5,12 +5,17 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from caterpillar.cli.files import open_to_read
 from caterpillar.errors import UnreadableFileError
 
+if TYPE_CHECKING:
+    from caterpillar.formats.labels import LabelFormat
+
 # For each part of the upload, its endings. Those that leave least doubt come first.
 ENDINGS = {"labels": (".textgrid", ".txt", ".csv", ".tsv", ".sdif")}
+_WRITTEN_FORMATS: "dict[str, LabelFormat]" = {".csv": "csv", ".sdif": "sdif"}
 
 Sidecars = Mapping[str, Sequence[Path]]
 """The candidates for each kind, the likeliest first."""
@@ -55,6 +60,11 @@ def choose_labels(candidates: Sequence[Path]) -> Path:
                 read_labels(file.read())
                 return path
     return candidates[0]
+
+
+def label_format(path: Path) -> "LabelFormat":
+    """The format in which labels are written to this file."""
+    return _WRITTEN_FORMATS.get(path.suffix.lower(), "audacity")
 
 
 def _folded(name: str) -> str:

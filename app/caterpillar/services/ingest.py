@@ -68,7 +68,7 @@ def add_sound(
         sound_id = sounds.find_or_insert_sound(connection, blob, name, corpus_id)
         for sidecar in readable:
             put_sidecar(connection, sound_id, sidecar.kind, sidecar.name, sidecar.content)
-        # An earlier sidecar stands in for a broken one, lest a typing error fill a corpus with grains.
+        # An earlier sidecar stands in for a broken one, lest a typo fill a corpus with grains.
         kept = [row for item in sidecars if (row := find_sidecar(connection, sound_id, item.kind))]
         arguments = {
             "sound_id": sound_id,

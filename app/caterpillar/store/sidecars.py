@@ -15,7 +15,8 @@ def put_sidecar(
             INSERT INTO sidecar (base_file_id, kind, name, content_hash, content)
             VALUES (:sound, :kind, :name, :hash, :content)
             ON CONFLICT (base_file_id, kind) DO UPDATE
-            SET (name, content_hash, content) = (excluded.name, excluded.content_hash, excluded.content)
+            SET (name, content_hash, content)
+                = (excluded.name, excluded.content_hash, excluded.content)
             WHERE (sidecar.name, sidecar.content_hash) <> (excluded.name, excluded.content_hash)
         """),
         {

@@ -33,7 +33,7 @@ def _novelty(log_mel: Curve, reach: int) -> Curve:
         )
         own = signal.oaconvolve(np.pad(band, reach, "reflect"), kernel, "valid")
         squares += np.minimum(change**2, own**2)
-    return np.sqrt(squares / log_mel.shape[1]).astype(np.float32)
+    return np.asarray(np.sqrt(squares / log_mel.shape[1]), np.float32)
 
 
 def _cut(curves: Curves, parameters: Mapping[str, float]) -> Cuts:

@@ -29,7 +29,7 @@ def add(
         str | None,
         typer.Option(
             metavar="MODE",
-            help=f"{MODE_HELP} Default: labels where a label file has the sound's name, else grain.",
+            help=f"{MODE_HELP} Default: labels if the sound has a label file, else grain.",
         ),
     ] = None,
     category: Annotated[

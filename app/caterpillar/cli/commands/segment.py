@@ -8,14 +8,12 @@ import typer
 
 from caterpillar.cli.console import count, say, warn
 from caterpillar.cli.files import check_writable, open_to_read, printable, writing
-from caterpillar.cli.sidecars import SidecarFinder, choose_labels
+from caterpillar.cli.sidecars import SidecarFinder, choose_labels, label_format
 from caterpillar.cli.sound_jobs import MODE_HELP
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 
 if TYPE_CHECKING:
-    from caterpillar.formats.labels import Label, LabelFormat
-
-FORMATS: "dict[str, LabelFormat]" = {".csv": "csv", ".sdif": "sdif"}
+    from caterpillar.formats.labels import Label
 
 
 def segment(
@@ -61,7 +59,7 @@ def segment(
         sys.stdout.buffer.write(write_labels(labels, "audacity"))
         return
     with writing(output) as file:
-        file.write(write_labels(labels, FORMATS.get(output.suffix.lower(), "audacity")))
+        file.write(write_labels(labels, label_format(output)))
     say(f"Wrote {count(len(labels), 'label')} to {printable(output)}.")
 
 

@@ -15,6 +15,7 @@ from caterpillar.cli.table import print_table
 from caterpillar.errors import InvalidInputError
 
 COLUMNS = ("id", "name", "status", "duration", "format", "sample_rate", "channels", "corpora")
+_CURVE_ROUTES = {".sdif": "/v1/exports/sounds/{}", ".json": "/v1/sounds/{}/curves"}
 
 Sound = Annotated[str, typer.Argument(help="Its name, or else its id.")]
 Sounds = Annotated[list[str] | None, typer.Argument(help="Names, or else ids.")]
@@ -84,6 +85,34 @@ def download(
     with connect(server) as client:
         path = f"/v1/sounds/{find_sound(client, sound)['id']}"
         client.download(f"{path}/{'audio' if format else 'original'}", output, format=format)
+    say(f"Wrote {output}.")
+
+
+@sound.command()
+def export(
+    sound: Sound,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .sdif or .json file.")],
+    descriptors: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Needed for JSON. SDIF default: those it has types for."),
+    ] = None,
+    server: Server = None,
+) -> None:
+    """Save a sound's curves frame by frame: as SDIF with its units, or as JSON."""
+    ending = output.suffix.lower()
+    if ending not in _CURVE_ROUTES:
+        raise InvalidInputError(
+            f"Curves cannot be saved as '{ending}'.",
+            allowed=list(_CURVE_ROUTES),
+            fix="For a CSV table, run `caterpillar analyze` on the sound file.",
+        )
+    if ending == ".json" and not descriptors:
+        raise InvalidInputError(
+            "No curve is named.", fix="Give --descriptors, such as f0,loudness."
+        )
+    with connect(server) as client:
+        path = _CURVE_ROUTES[ending].format(find_sound(client, sound)["id"])
+        client.download(path, output, descriptors=descriptors)
     say(f"Wrote {output}.")
 
 

@@ -1,19 +1,53 @@
 """`caterpillar unit`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from caterpillar.cli.client import Json
 from caterpillar.cli.connect import connect
-from caterpillar.cli.console import count
+from caterpillar.cli.console import count, say
+from caterpillar.cli.files import printable
 from caterpillar.cli.lookup import find_sound
 from caterpillar.cli.options import Server
+from caterpillar.cli.records import AsJson, print_record
 from caterpillar.errors import InvalidInputError
 
-unit = typer.Typer(help="Add, move and delete units by hand. Times are seconds.")
+unit = typer.Typer(help="Inspect a unit, or add, move and delete units by hand.")
 
 Label = Annotated[str | None, typer.Option(metavar="TEXT", help="The unit's label.")]
+Id = Annotated[int, typer.Argument(help="As `caterpillar units` lists it.")]
+
+
+@unit.command()
+def show(
+    id: Id,
+    fields: Annotated[
+        str | None,
+        typer.Option(metavar="A,B", help="Such as 'f0.*,mfcc'. Default: every descriptor's mean."),
+    ] = None,
+    as_json: AsJson = False,
+    server: Server = None,
+) -> None:
+    """Show a unit's relatives, classes and values."""
+    with connect(server) as client:
+        found = client.get(f"/v1/units/{id}", fields=fields)
+    values = {} if as_json else found.pop("values")
+    print_record(found | values, as_json)
+
+
+@unit.command()
+def download(
+    id: Id,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .wav, .flac or .ogg file.")],
+    server: Server = None,
+) -> None:
+    """Save a unit's samples as they are in its sound."""
+    with connect(server) as client:
+        ending = output.suffix.lower().removeprefix(".")
+        client.download(f"/v1/units/{id}/audio", output, format=ending or None)
+    say(f"Wrote {printable(output)}.")
 
 
 @unit.command()
@@ -34,7 +68,7 @@ def add(
     parent: Annotated[int | None, typer.Option(metavar="ID", help="A unit around it.")] = None,
     server: Server = None,
 ) -> None:
-    """Add a unit to a sound."""
+    """Add a unit to a sound. Times are seconds."""
     _check_times(start, end)
     with connect(server) as client:
         added = client.post(
@@ -53,7 +87,7 @@ def add(
 
 @unit.command()
 def move(
-    id: Annotated[int, typer.Argument(help="As `caterpillar units` lists it.")],
+    id: Id,
     start: Annotated[float | None, typer.Option(metavar="TIME", help="Its new start.")] = None,
     end: Annotated[float | None, typer.Option(metavar="TIME", help="Its new end.")] = None,
     label: Label = None,
@@ -62,7 +96,7 @@ def move(
     ] = False,
     server: Server = None,
 ) -> None:
-    """Change a unit's start, end or label."""
+    """Change a unit's start, end or label. Times are seconds."""
     given = {"start": start, "end": end, "label": label}
     if not (changes := {key: value for key, value in given.items() if value is not None}):
         raise InvalidInputError(
