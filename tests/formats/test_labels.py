@@ -38,6 +38,8 @@ def test_what_is_written_reads_back(label_format):
         ("", "no labels"),
         ("Recorded in the kitchen.\n", "no column 'start'"),
         ("0\t1\ta\nsoon\t2\tb\n", "Line 2"),
+        ("0\t1\ta\n#REF!\t2\tb\n", "Line 2"),
+        ("0\t1\ta\n\t2\tb\n", "Line 2 has an empty cell"),
         ("2\t1\ta\n", "before it starts"),
         ("time,f0,level\n0,220,-3\n", "no column of ends"),
         ("".join(f"0.{n},220\n" for n in range(9)), "end times"),

@@ -7,10 +7,14 @@ from caterpillar.errors import UnreadableFileError
 from caterpillar.formats.labels.label import Label, checked_label
 from caterpillar.formats.labels.times import parse_time
 
+# A backslash begins the frequencies of a spectral selection. #N/A and #REF! are no comments, but
+# what a spreadsheet writes in place of a time.
+_NO_LABEL = re.compile(r"\s*(\\|#(?!N/A|[A-Z/0]+[!?]))")
+
 
 def is_audacity(text: str) -> bool:
     """Whether it starts with a time, and white space rather than a comma or semicolon after it."""
-    first = next((line for _, line in _lines(text)), "")
+    first = next((line.lstrip() for _, line in _lines(text)), "")
     words = first.split()
     if "\t" not in first and len(words) == 1 and "," in first:
         return False
@@ -30,6 +34,8 @@ def read_audacity(text: str) -> list[Label]:
             )
         second, after = _first_word(rest)
         end = parse_time(second)
+        if end is None and line.startswith("\t"):
+            raise UnreadableFileError(f"Line {number} has an empty cell for its start time.")
         if end is None and second[:1].isdecimal() and "\t" in rest:
             raise UnreadableFileError(f"Line {number} has '{second[:40]}' for its end time.")
         labels.append(checked_label(start, end, rest if end is None else after, f"Line {number}"))
@@ -45,9 +51,8 @@ def write_audacity(labels: Iterable[Label]) -> bytes:
 
 def _lines(text: str) -> Iterable[tuple[int, str]]:
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
-        # A backslash begins the frequencies of a spectral selection.
-        if line.strip() and line.lstrip()[0] not in "\\#":
-            yield number, line.strip()
+        if line.strip() and not _NO_LABEL.match(line):
+            yield number, line.rstrip()
 
 
 def _first_word(text: str) -> tuple[str, str]:
