@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from caterpillar.alignment.bands import BAND_COUNT, LOWEST_PITCH
 from caterpillar.alignment.signal import Integers, Singles
@@ -35,3 +36,21 @@ def peak_structure_match(bands: Singles, masks: Singles) -> Singles:
     energy = bands**2
     match: Singles = energy @ masks.T / (energy.sum(axis=1, keepdims=True) + 1e-20)
     return match
+
+
+def harmonic_profiles() -> Singles:
+    """(128, BAND_COUNT): the `spectral_peaks` that each MIDI pitch is expected to have."""
+    pitches = np.arange(128)[:, None]
+    bands = pitches - LOWEST_PITCH + HARMONIC_STEPS
+    # Low partials are weak in most instruments, and are smeared over several bands.
+    heights = np.arange(1, len(HARMONIC_STEPS) + 1) ** -0.6 * np.clip(bands / 30, 0.2, 1)
+    profiles = (heights[:, :, None] * (bands[:, :, None] == np.arange(BAND_COUNT))).sum(axis=1)
+    norms = np.linalg.norm(profiles, axis=1, keepdims=True)
+    return np.asarray(profiles / (norms + 1e-9), np.float32)
+
+
+def spectral_peaks(bands: Singles) -> Singles:
+    """How far the root of each band's amplitude stands above those around it, or else 0."""
+    roots = np.sqrt(bands)
+    roots -= uniform_filter1d(roots, 9, axis=1)
+    return np.maximum(roots, 0, out=roots)

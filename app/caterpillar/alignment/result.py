@@ -1,9 +1,15 @@
 """What an alignment finds. Times are seconds of the recording."""
 
 from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from caterpillar.alignment.signal import Floats
 from caterpillar.formats.scores import Note, Score
+
+SHORTEST_EVENT_SECONDS = 0.005
 
 
 @dataclass(frozen=True)
@@ -16,6 +22,18 @@ class EventTimes:
 
     starts: Floats
     ends: Floats
+
+    @classmethod
+    def in_order(
+        cls, starts: Floats, ends: Floats, is_played: NDArray[np.bool_], duration: float
+    ) -> Self:
+        """From times that may collide: each played event gets some time of its own."""
+        least = SHORTEST_EVENT_SECONDS * is_played
+        before = np.cumsum(least) - least
+        starts = np.maximum.accumulate(np.maximum(starts - before, 0)) + before
+        starts = np.minimum(starts, duration)
+        ends = np.minimum(np.maximum(ends, starts + least), np.append(starts[1:], duration))
+        return cls(starts, np.where(is_played, ends, starts))
 
 
 @dataclass(frozen=True, slots=True)
