@@ -19,10 +19,23 @@ MEDIA_TYPE = "application/problem+json"
 logger = logging.getLogger(__name__)
 
 
-def problem_response(problem: dict[str, Any], headers: Any = None) -> Response:
+def problem_json(problem: dict[str, Any]) -> str:
     # NaN that a client sent is echoed as text, since it is not JSON.
-    body = json.dumps(json.loads(json.dumps(problem, default=str), parse_constant=str))
-    return Response(body, problem["status"], headers, MEDIA_TYPE)
+    return json.dumps(json.loads(json.dumps(problem, default=str), parse_constant=str))
+
+
+def problem_response(problem: dict[str, Any], headers: Any = None) -> Response:
+    return Response(problem_json(problem), problem["status"], headers, MEDIA_TYPE)
+
+
+def explain_failure(error: Exception) -> CaterpillarError:
+    """What a client is told of any exception."""
+    if isinstance(error, CaterpillarError):
+        return error
+    if isinstance(error, OperationalError):
+        logger.warning("The database failed: %s", error.orig)
+        return UnavailableError("The database could not do the work.", fix="Try again.")
+    return CaterpillarError("An internal error occurred.", fix="See the server's log.")
 
 
 def answer_with_problems(app: FastAPI) -> None:
@@ -48,11 +61,8 @@ def answer_with_problems(app: FastAPI) -> None:
 
     @app.exception_handler(OperationalError)
     def database_away(_: Request, error: OperationalError) -> Response:
-        logger.warning("The database failed: %s", error.orig)
-        unavailable = UnavailableError("The database could not do the work.", fix="Try again.")
-        return problem_response(unavailable.problem())
+        return problem_response(explain_failure(error).problem())
 
     @app.exception_handler(Exception)
     def bug(_: Request, error: Exception) -> Response:
-        failure = CaterpillarError("An internal error occurred.", fix="See the server's log.")
-        return problem_response(failure.problem())
+        return problem_response(explain_failure(error).problem())

@@ -1,14 +1,17 @@
 """The HTTP client that commands share. Every failure is raised as a CaterpillarError."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import httpx
 
 from caterpillar.cli.files import writing
 from caterpillar.errors import CaterpillarError, InvalidInputError, UnavailableError
+
+if TYPE_CHECKING:
+    from caterpillar.cli.conversation import Conversation
 
 Json = dict[str, Any]
 
@@ -33,9 +36,13 @@ class Client:
     """Paths start at the server's root: `/v1/units`. Values that are None are not sent."""
 
     def __init__(
-        self, http: httpx.Client, check_workers: Callable[[], None] = lambda: None
+        self,
+        http: httpx.Client,
+        check_workers: Callable[[], None] = lambda: None,
+        socket_path: str | None = None,
     ) -> None:
         self._http = http
+        self._socket_path = socket_path
         self.check_workers = check_workers
         """Raises if the workers that this command started cannot run."""
 
@@ -80,6 +87,12 @@ class Client:
         ):
             for chunk in response.iter_bytes():
                 file.write(chunk)
+
+    def converse(self, path: str) -> "AbstractContextManager[Conversation]":
+        """Open a WebSocket."""
+        from caterpillar.cli.conversation import open_conversation
+
+        return open_conversation(self._http, path, self._socket_path)
 
     @contextmanager
     def _exchange(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:

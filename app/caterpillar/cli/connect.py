@@ -36,12 +36,16 @@ def connect(server: str | None, *, jobs: int = 0) -> Iterator[Client]:
     from caterpillar.cli.in_process import private_server
 
     with (
-        private_server(settings, jobs) as (transport, workers),
+        private_server(settings, jobs) as (socket_path, workers),
         httpx.Client(
-            base_url="http://localhost", transport=transport, headers=headers, timeout=None
+            base_url="http://localhost",
+            # No TLS is spoken here, and loading its certificates takes time.
+            transport=httpx.HTTPTransport(uds=socket_path, verify=False),
+            headers=headers,
+            timeout=None,
         ) as http,
     ):
-        yield Client(http, workers.check)
+        yield Client(http, workers.check, socket_path)
 
 
 def _parse_address(address: str) -> httpx.URL:

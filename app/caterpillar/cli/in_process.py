@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdirb
 
-import httpx
 import uvicorn
 
 from caterpillar.services.context import open_context
@@ -19,10 +18,8 @@ LONGEST_SOCKET_FOLDER = 75
 
 
 @contextmanager
-def private_server(
-    settings: Settings, jobs: int
-) -> Iterator[tuple[httpx.BaseTransport, WorkerPool]]:
-    """Serves on a socket that only this user can open, so large files stream both ways."""
+def private_server(settings: Settings, jobs: int) -> Iterator[tuple[str, WorkerPool]]:
+    """Gives the path of a socket that only this user can open, so large files stream both ways."""
     with (
         open_context(settings) as context,
         WorkerPool(settings, min(jobs, default_worker_count())) as workers,
@@ -34,12 +31,10 @@ def private_server(
         config = uvicorn.Config(create_app(context), log_level="error", timeout_keep_alive=3600)
         config.load()
         server = uvicorn.Server(config)
-        # No TLS is spoken here, and loading its certificates takes time.
-        transport = httpx.HTTPTransport(uds=listener.getsockname(), verify=False)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()
         try:
-            yield transport, workers
+            yield listener.getsockname(), workers
         finally:
             server.should_exit = True
             thread.join(timeout=5)

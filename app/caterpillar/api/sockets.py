@@ -1,0 +1,145 @@
+"""What every WebSocket route needs: typed JSON messages, blocks of samples, limits and errors.
+
+A JSON message is an object with a `type`. A failure is sent as {"type": "error", "problem": ...}
+with an RFC 9457 problem document, and closes the socket.
+"""
+
+import asyncio
+import json
+import logging
+from collections.abc import AsyncIterator, Mapping
+from contextlib import asynccontextmanager, suppress
+from typing import TypeVar
+
+import numpy as np
+from fastapi import WebSocket, WebSocketDisconnect, status
+from pydantic import BaseModel, ValidationError
+from starlette.websockets import WebSocketState
+
+from caterpillar.api.problems import explain_failure, problem_json
+from caterpillar.audio.types import Samples
+from caterpillar.errors import CaterpillarError, InvalidInputError, did_you_mean
+from caterpillar.formats.json_documents import read_json
+from caterpillar.validation import explain_validation
+
+LARGEST_MESSAGE_BYTES = 1 << 20
+SECONDS_TO_START = 30
+
+Message = TypeVar("Message", bound=BaseModel)
+
+_SAMPLE = np.dtype("<f4")
+_LARGEST_SAMPLE = 1000
+
+logger = logging.getLogger(__name__)
+
+
+class MessageTooLargeError(InvalidInputError):
+    code = "message-too-large"
+    status = 413
+    title = "The message is too large"
+
+
+class Socket:
+    """Each class of message has a field `type` with a default, by which it is known."""
+
+    def __init__(self, websocket: WebSocket) -> None:
+        self._websocket = websocket
+
+    async def receive(self, *expected: type[Message]) -> Message | bytes:
+        """The next message: binary, or JSON of one of the `expected` classes."""
+        event = await self._websocket.receive()
+        if event["type"] == "websocket.disconnect":
+            raise WebSocketDisconnect(event["code"])
+        is_text = event.get("text") is not None
+        content: bytes = event["text"].encode() if is_text else event["bytes"]
+        if len(content) > LARGEST_MESSAGE_BYTES:
+            raise MessageTooLargeError(
+                f"The message has {len(content):,} bytes.",
+                allowed={"most": LARGEST_MESSAGE_BYTES},
+                fix="Send smaller blocks.",
+            )
+        classes = {_type_of(message): message for message in expected}
+        return _parse(content, classes) if is_text else content
+
+    async def receive_opening(self, expected: type[Message]) -> Message:
+        """The first message, which must be JSON and must come soon."""
+        fix = f'Begin with the text message {{"type": "{_type_of(expected)}", ...}}.'
+        try:
+            async with asyncio.timeout(SECONDS_TO_START):
+                message = await self.receive(expected)
+        except TimeoutError:
+            raise InvalidInputError(f"Nothing came for {SECONDS_TO_START} s.", fix=fix) from None
+        if isinstance(message, bytes):
+            raise InvalidInputError("The first message is binary.", fix=fix)
+        return message
+
+    async def send(self, message: BaseModel) -> None:
+        await self._websocket.send_text(message.model_dump_json())
+
+    async def send_samples(self, samples: Samples) -> None:
+        """(frames, channels), interleaved."""
+        await self._websocket.send_bytes(samples.astype(_SAMPLE).tobytes())
+
+    async def send_error(self, error: CaterpillarError) -> None:
+        """For a failure after which the conversation goes on. Any other is simply raised."""
+        problem = json.loads(problem_json(error.problem()))
+        await self._websocket.send_text(json.dumps({"type": "error", "problem": problem}))
+
+
+@asynccontextmanager
+async def accepted(websocket: WebSocket) -> AsyncIterator[Socket]:
+    """Accepts the connection, and closes it when the block ends. The client may leave any time."""
+    await websocket.accept()
+    socket, code = Socket(websocket), status.WS_1000_NORMAL_CLOSURE
+    with suppress(WebSocketDisconnect):
+        try:
+            yield socket
+        except WebSocketDisconnect:
+            raise
+        except Exception as failure:
+            error = explain_failure(failure)
+            if error.status == status.HTTP_500_INTERNAL_SERVER_ERROR:
+                logger.exception("A WebSocket route failed.")
+            code = _close_code(error)
+            await socket.send_error(error)
+        if websocket.application_state == WebSocketState.CONNECTED:
+            await websocket.close(code)
+
+
+def read_samples(block: bytes, channels: int) -> Samples:
+    """(frames, channels), from interleaved little-endian float32."""
+    fix = "Send little-endian float32 samples from -1 to 1, interleaved, with no header."
+    if len(block) % (frame_bytes := _SAMPLE.itemsize * channels):
+        raise InvalidInputError(
+            f"The block has {len(block)} bytes, which is not a multiple of {frame_bytes}.", fix=fix
+        )
+    samples = np.frombuffer(block, _SAMPLE).astype(np.float32).reshape(-1, channels)
+    if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
+        raise InvalidInputError("The block holds samples that are huge, or not numbers.", fix=fix)
+    return samples
+
+
+def _type_of(message: type[BaseModel]) -> str:
+    return str(message.model_fields["type"].default)
+
+
+def _parse(content: bytes, classes: Mapping[str, type[Message]]) -> Message:
+    document = read_json(content, "The message")
+    name = document.get("type") if isinstance(document, dict) else None
+    if not isinstance(name, str) or name not in classes:
+        raise InvalidInputError(
+            "The message is not a JSON object with a `type` that is expected now.",
+            received=name[:100] if isinstance(name, str) else None,
+            allowed=list(classes),
+            fix=did_you_mean(name[:100], classes) if isinstance(name, str) else None,
+        )
+    try:
+        return classes[name].model_validate(document)
+    except ValidationError as error:
+        raise explain_validation(error.errors(), known=classes[name].model_fields) from None
+
+
+def _close_code(error: CaterpillarError) -> int:
+    if isinstance(error, MessageTooLargeError):
+        return status.WS_1009_MESSAGE_TOO_BIG
+    return status.WS_1008_POLICY_VIOLATION if error.status < 500 else status.WS_1011_INTERNAL_ERROR
