@@ -7,6 +7,7 @@ from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from caterpillar.api import health, routes
+from caterpillar.api.explorer import serve_explorer
 from caterpillar.api.guard import OriginGuard
 from caterpillar.api.parameters import refuse_unknown_parameters
 from caterpillar.api.problems import MEDIA_TYPE, answer_with_problems
@@ -43,6 +44,7 @@ def create_app(context: Context) -> FastAPI:
     app.include_router(health.router)
     for module in modules_of(routes):
         app.include_router(module.router, prefix="/v1")
+    serve_explorer(app)
     answer_with_problems(app)
     app.add_middleware(
         OriginGuard,

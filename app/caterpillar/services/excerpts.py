@@ -1,0 +1,80 @@
+"""A stretch of a sound: its samples, its waveform or its spectrogram."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from caterpillar.audio import pictures
+from caterpillar.audio.decode import Audio, read_spans
+from caterpillar.errors import ConflictError, InvalidInputError
+from caterpillar.services.context import Context
+from caterpillar.services.playable import playable_path
+from caterpillar.services.sounds import get_sound
+
+LONGEST_AUDIO_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """The samples from `first` up to `last`."""
+
+    read: pictures.Reader
+    sample_rate: int
+    first: int
+    last: int
+
+    @property
+    def start(self) -> float:
+        return self.first / self.sample_rate
+
+    @property
+    def end(self) -> float:
+        return self.last / self.sample_rate
+
+    def audio(self) -> Audio:
+        if self.last - self.first > LONGEST_AUDIO_SECONDS * self.sample_rate + 1:
+            raise InvalidInputError(
+                f"The excerpt lasts {self.end - self.start:.1f} s.",
+                allowed={"most": LONGEST_AUDIO_SECONDS},
+                fix="Give start and end, or get the whole sound's audio.",
+            )
+        return Audio(self.read([(self.first, self.last)])[0], self.sample_rate)
+
+    def waveform(self, columns: int) -> NDArray[np.float32]:
+        return pictures.waveform(self.read, self.first, self.last, columns)
+
+    def spectrogram(self, columns: int, rows: int) -> NDArray[np.uint8]:
+        """Whole decibels above the floor."""
+        decibels = pictures.spectrogram(
+            self.read, self.first, self.last, self.sample_rate, columns, rows
+        )
+        return np.clip(np.round(decibels - pictures.FLOOR_DB), 0, 255).astype(np.uint8)
+
+
+def open_excerpt(context: Context, sound_id: int, start: float, end: float | None) -> Excerpt:
+    """Seconds. An end beyond the sound's, or none, is the sound's."""
+    sound = get_sound(context, sound_id)
+    if sound.sample_count is None:
+        raise ConflictError(
+            f"The sound '{sound.name}' has not been analysed.",
+            received=sound.status,
+            fix="Wait for its job, or add it again.",
+        )
+    rate = round(sound.sample_rate)
+    first = round(min(start, sound.duration) * rate)
+    last = round(min(sound.duration if end is None else end, sound.duration) * rate)
+    if first >= last:
+        raise InvalidInputError(
+            "No sample of the sound lies between start and end.",
+            received={"start": start, "end": end},
+            allowed=f"0 to {sound.duration:g} s",
+            fix="Give a start before the end, and within the sound.",
+        )
+    # A lossy file would be decoded from its beginning for every excerpt.
+    if sound.bits is not None and sound.format in ("wav", "flac", "aiff"):
+        path = context.blobs.local_path(sound.content_hash)
+    else:
+        path = playable_path(context, sound, "wav")
+    return Excerpt(partial(read_spans, path), rate, first, last)
