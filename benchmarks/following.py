@@ -40,7 +40,7 @@ def follow(audio, score, model=None):
 
 
 def with_mistakes(performance):
-    """One note in ten is wrong, missed, or followed by an extra one. Gives the right ones' onsets."""
+    """One note in ten is wrong, missed, or has an extra one after it. Also gives the onsets."""
     random, onsets, notes = seeded("mistakes", performance.name), performance.onsets, []
     for index, note in enumerate(performance.played.notes):
         mistake = random.integers(3) if random.random() < MISTAKE_SHARE else None
