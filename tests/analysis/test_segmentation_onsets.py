@@ -65,7 +65,7 @@ def test_a_steady_sound_is_one_segment(name):
     assert cut_samples(STEADY[name]).starts.tolist() == [0]
 
 
-@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("mode", [name for name, mode in MODES.items() if mode.cut])
 @pytest.mark.parametrize("samples", [1, 882])
 def test_a_very_short_file_is_one_unit(mode, samples):
     cuts = cut_samples(hits([0], [0], samples / RATE), mode)

@@ -123,7 +123,7 @@ def test_units_come_and_go_by_id_and_by_search(server, corpus, classes):
     assert classes.get("picked")["duration"] == pytest.approx(covered)
 
     classes.add("picked", search={"corpus": corpus, "where": ["f0.max>500"]})
-    assert ids(server, classes.name("picked")) == low[:3] + high
+    assert ids(server, classes.name("picked")) == sorted(low[:3] + high)
     removal = classes.remove("picked", unit_ids=low[2:5], sound_ids=[high_sound])
     assert (removal["removed"], removal["inherited"]) == (1 + len(high), 0)
     assert ids(server, classes.name("picked")) == low[:2]

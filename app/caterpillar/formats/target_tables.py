@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from caterpillar.errors import InvalidInputError
+from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.formats.breakpoints import read_breakpoints_or_table
 from caterpillar.formats.note_names import note_number
 from caterpillar.formats.tables import Row, Table, column_key, write_csv
@@ -108,7 +108,7 @@ def _are_units(places: Iterable[str | None], has_time: bool, names: Sequence[str
         return True
     if has_time:
         return False
-    raise InvalidInputError(
+    raise UnreadableFileError(
         "The file is not a recording or a score, nor a table of units or curves.",
         received=[name[:60] for name in names[:10]],
         fix=_LAYOUTS,
