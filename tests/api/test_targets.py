@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import text
 from tests.support.calls import add, add_target, finished, ok, problem, synthesise
 from tests.support.scores import midi_of
-from tests.support.sounds import hits, noise, tone, wav
+from tests.support.sounds import hits, tone, wav
 
 from caterpillar.formats.scores import musicxml_marks
 from caterpillar.selection import score_target
@@ -146,7 +146,9 @@ def test_a_recording_is_described_edited_and_sent_back(server):
 
 def test_a_score_takes_features_from_a_recording(server):
     score = midi_of((0, 2, 57), (2, 4, 69))
-    played = wav(np.r_[np.zeros(20_000), tone(220, 1, 0.05), tone(440, 1, 0.5), np.zeros(40_000)])
+    played = wav(
+        np.r_[np.zeros(20_000), tone(220, 0.6, 0.05), tone(440, 1.4, 0.5), np.zeros(40_000)]
+    )
     answer = post(server, score, played, take="level,f0")
     assert answer.status_code == 202
     finished(server, answer.json()["job_id"])
@@ -160,7 +162,7 @@ def test_a_score_takes_features_from_a_recording(server):
 
 
 def test_deleting_releases_blobs_and_curves(server, inside):
-    target = ok(post(server, midi_of((0, 1, 33)), wav(noise(seed=72)), take="level"))
+    target = ok(post(server, midi_of((0, 1, 62)), wav(tone(293.7)), take="level"))
     finished(server, target["job_id"])
     ids = [target["id"], target["recording_id"]]
     query = """

@@ -46,7 +46,8 @@ def semitone_bands(frames: Singles, tuning_cents: float = 0.0) -> Singles:
     """(frames, BAND_COUNT) amplitudes, from (frames, any window) of samples at `SAMPLE_RATE`."""
     narrow = magnitudes(frames) ** 2 @ _filters(frames.shape[1], tuning_cents)
     below, centred, above = np.split(narrow, len(_DETUNINGS), axis=1)
-    return np.sqrt(np.maximum(centred, np.maximum(below, above)))
+    bands: Singles = np.sqrt(np.maximum(centred, np.maximum(below, above)))
+    return bands
 
 
 def band_spectrogram(

@@ -13,8 +13,11 @@ if TYPE_CHECKING:
     from caterpillar.formats.scores import Score, ScoreEvent
 
 DEFAULT_METHOD = "dtw"
+DEFAULT_MIN_FIT = 0.45
+"""An alignment that fits less well is taken for one with the score of another piece."""
 METHODS = {
     "dtw": "caterpillar.alignment.dtw.method:locate_events",
+    "hmm": "caterpillar.alignment.hmm.method:locate_events",
 }
 
 
@@ -24,7 +27,7 @@ class Method(Protocol):
     ) -> "EventTimes": ...
 
 
-def load_method(name: str) -> Method:
+def checked_method(name: str) -> str:
     if name not in METHODS:
         raise InvalidInputError(
             f"'{name}' is not a method of alignment.",
@@ -32,5 +35,9 @@ def load_method(name: str) -> Method:
             allowed=list(METHODS),
             fix=did_you_mean(name, METHODS),
         )
-    method: Method = resolve_name(METHODS[name])
+    return name
+
+
+def load_method(name: str) -> Method:
+    method: Method = resolve_name(METHODS[checked_method(name)])
     return method

@@ -14,7 +14,7 @@ HARMONIC_STEPS = np.array([0, 12, 19, 24, 28, 31, 34, 36])
 
 def harmonic_bands(pitch: int, harmonics: int = len(HARMONIC_STEPS)) -> Integers:
     """The bands of a pitch's partials, but for those outside the spectrum."""
-    bands = pitch - LOWEST_PITCH + HARMONIC_STEPS[:harmonics]
+    bands: Integers = pitch - LOWEST_PITCH + HARMONIC_STEPS[:harmonics]
     return bands[(bands >= 0) & (bands < BAND_COUNT)]
 
 

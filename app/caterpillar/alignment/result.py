@@ -1,6 +1,7 @@
 """What an alignment finds. Times are seconds of the recording."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -22,6 +23,8 @@ class EventTimes:
 
     starts: Floats
     ends: Floats
+    note_starts: Mapping[int, float] = field(default_factory=dict)
+    """By index in the score, for the notes whose own onset is known."""
 
     @classmethod
     def in_order(
@@ -58,3 +61,12 @@ class Alignment:
     tuning_cents: float
     """How far the recording is above the score at A = 440 Hz."""
     duration: float
+    fit: float
+    """From 0 to 1: how well the recording and the score belong together."""
+    extra_passages: tuple[tuple[float, float], ...] = ()
+    """Where something sounds that is not in the score."""
+
+    @property
+    def onsets(self) -> Floats:
+        """(notes,) NaN for one that is not played."""
+        return np.array([note.start if note.is_played else np.nan for note in self.notes])

@@ -3,7 +3,9 @@
 import numpy as np
 
 from caterpillar.alignment.bands import magnitudes
+from caterpillar.alignment.peak_structure import harmonic_profiles, spectral_peaks
 from caterpillar.alignment.signal import SAMPLE_RATE, Singles, frame_blocks
+from caterpillar.formats.scores import Score
 
 _WINDOW = 4096
 _PARTIALS_HZ = (150, 2500)
@@ -25,3 +27,17 @@ def estimate_tuning(signal: Singles) -> float:
         semitones = 12 * np.log2(bins * SAMPLE_RATE / _WINDOW / 440)
         total += np.exp(middle + 2j * np.pi * semitones).sum()
     return round(float(np.angle(total)) * 50 / np.pi, 1)
+
+
+def likeliest_transposition(bands: Singles, score: Score) -> int:
+    """The semitones by which the score's pitches must be moved to fit the recording's best.
+
+    Up to two cover the historical pitch standards. Guitars and tenors are written an octave high.
+    """
+    heard = spectral_peaks(bands[::4]).sum(axis=0)
+    notes = [note for note in score.notes if not note.is_drum]
+    lengths = np.bincount([note.pitch for note in notes], [n.end - n.start for n in notes], 128)
+    expected = lengths @ harmonic_profiles()
+    return max(
+        (0, -1, 1, -2, 2, -12, 12), key=lambda shift: float(heard @ np.roll(expected, shift))
+    )

@@ -23,6 +23,20 @@ def open_to_read(path: Path) -> BinaryIO:
         raise UnreadableFileError(f"Cannot read {printable(path)}: {error.strerror}.") from None
 
 
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before what is wrong with its content."""
+    try:
+        yield
+    except InvalidInputError as error:
+        raise type(error)(
+            f"{printable(path)}: {error.detail}",
+            received=error.received,
+            allowed=error.allowed,
+            fix=error.fix,
+        ) from None
+
+
 def read_json_object(path: Path) -> dict[str, Any]:
     """A JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     name = printable(path)

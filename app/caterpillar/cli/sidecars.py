@@ -7,14 +7,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from caterpillar.cli.files import open_to_read
+from caterpillar.cli.files import naming, open_to_read
 from caterpillar.errors import UnreadableFileError
 
 if TYPE_CHECKING:
     from caterpillar.formats.labels import LabelFormat
 
+if TYPE_CHECKING:
+    from caterpillar.formats.scores import Score
+
 # For each part of the upload, its endings. Those that leave least doubt come first.
-ENDINGS = {"labels": (".textgrid", ".txt", ".csv", ".tsv", ".sdif")}
+ENDINGS = {
+    "labels": (".textgrid", ".txt", ".csv", ".tsv", ".sdif"),
+    "score": (".musicxml", ".mxl", ".mid", ".midi", ".xml"),
+}
 _WRITTEN_FORMATS: "dict[str, LabelFormat]" = {".csv": "csv", ".sdif": "sdif"}
 
 Sidecars = Mapping[str, Sequence[Path]]
@@ -65,6 +71,22 @@ def choose_labels(candidates: Sequence[Path]) -> Path:
 def label_format(path: Path) -> "LabelFormat":
     """The format in which labels are written to this file."""
     return _WRITTEN_FORMATS.get(path.suffix.lower(), "audacity")
+
+
+def load_score(path: Path) -> "Score":
+    from caterpillar.formats.scores import read_score
+
+    with open_to_read(path) as file, naming(path):
+        return read_score(file.read())
+
+
+def choose_score(candidates: Sequence[Path]) -> Path | None:
+    """The first that is a score. An .xml that is none is some other program's, and no fault."""
+    for path in candidates:
+        with suppress(UnreadableFileError):
+            load_score(path)
+            return path
+    return next((path for path in candidates if path.suffix.lower() != ".xml"), None)
 
 
 def _folded(name: str) -> str:

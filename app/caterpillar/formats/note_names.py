@@ -5,6 +5,11 @@ import re
 STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ACCIDENTALS = {"#": 1, "♯": 1, "b": -1, "♭": -1}
 _NAME = re.compile(r"([A-Ga-g])([#♯]{0,2}|[b♭]{1,2})(-1|[0-9])")
+_SPELLINGS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+
+
+def note_name(number: int) -> str:
+    return f"{_SPELLINGS[number % 12]}{number // 12 - 1}"
 
 
 def note_number(name: str) -> int | None:

@@ -5,9 +5,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from caterpillar.alignment.aligner import align
+from caterpillar.alignment.fit import check_fit
+from caterpillar.alignment.methods import DEFAULT_MIN_FIT
+from caterpillar.alignment.retiming import time_map
+from caterpillar.alignment.signal import Singles
 from caterpillar.analysis.curves import FRAME_RATE, Curves
 from caterpillar.analysis.registry import DESCRIPTORS
 from caterpillar.errors import InvalidInputError
+from caterpillar.formats.scores import Note, Score
 from caterpillar.selection.features import Feature, KnownDescriptor, parse_feature
 from caterpillar.selection.recipe import Value
 from caterpillar.selection.recording import describe_recording
@@ -44,27 +50,51 @@ def recording_document(
 
 
 def with_recorded_values(
-    document: TargetDocument, curves: Curves, features: Sequence[Feature]
+    document: TargetDocument, curves: Curves, signal: Singles, features: Sequence[Feature]
 ) -> TargetDocument:
     """The units keep their written times, and take `features` from where they are played."""
-    measured = _measure(curves, *locate_units(document, curves), features)
+    starts, ends = locate_units(document, curves, signal)
+    played = np.flatnonzero(ends > starts)
+    rows = _measure(curves, starts[played], ends[played], features)
+    measured = dict(zip(played.tolist(), rows, strict=True))
     units = [
-        unit.model_copy(update={"values": unit.values | values})
-        for unit, values in zip(document.units, measured, strict=True)
+        unit.model_copy(update={"values": unit.values | measured.get(index, {})})
+        for index, unit in enumerate(document.units)
     ]
     return document.model_copy(update={"units": units})
 
 
-def locate_units(document: TargetDocument, curves: Curves) -> tuple[Floats, Floats]:
-    """Where each unit is played, if the recording keeps a steady tempo while it sounds."""
+def locate_units(
+    document: TargetDocument, curves: Curves, signal: Singles
+) -> tuple[Floats, Floats]:
+    """Where each unit is played. `signal` is the recording as `read_signal` gives it.
+
+    Units with a pitch are aligned, and the rest are placed between them.
+    """
+    times = np.array([(unit.start, unit.end) for unit in document.units])
+    notes = {
+        index: Note(unit.start, unit.end, 2 * unit.start, 2 * unit.end, round(pitch))
+        for index, unit in enumerate(document.units)
+        if isinstance(pitch := unit.values.get("midi_pitch"), int | float) and 0 <= pitch <= 127
+    }
+    if not notes:
+        starts, ends = np.interp(times, [times.min(), times.max()], _sounding_span(curves)).T
+        return starts, ends
+    order = sorted(notes, key=lambda index: (notes[index].start, notes[index].pitch))
+    alignment = align(signal, Score(tuple(notes[index] for index in order)))
+    check_fit(alignment, DEFAULT_MIN_FIT, "Give a recording of these notes.")
+    located = np.minimum(time_map(alignment)(times), curves.duration)
+    for index, aligned in zip(order, alignment.notes, strict=True):
+        located[index] = aligned.start, aligned.end
+    return located[:, 0], located[:, 1]
+
+
+def _sounding_span(curves: Curves) -> list[float]:
     energy = curves.values["energy"]
     sounding = np.flatnonzero(energy > energy.max() * 10 ** (-SOUNDING_RANGE_DB / 10))
     if len(sounding) == 0:
         raise InvalidInputError("The recording is silent, so no features can be taken from it.")
-    played = [sounding[0] / FRAME_RATE, min((sounding[-1] + 1) / FRAME_RATE, curves.duration)]
-    times = np.array([(unit.start, unit.end) for unit in document.units])
-    starts, ends = np.interp(times, [times.min(), times.max()], played).T
-    return starts, ends
+    return [sounding[0] / FRAME_RATE, min((sounding[-1] + 1) / FRAME_RATE, curves.duration)]
 
 
 def _measure(

@@ -7,17 +7,19 @@ from typing import Any
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import Note, Score
+from caterpillar.formats.scores.voices import (
+    Span,
+    assign_voices,
+    rounded_span,
+    without_legato_overlaps,
+)
 from caterpillar.selection.recipe import LONGEST_TARGET_SECONDS
 from caterpillar.selection.target_document import TargetDocument
 from caterpillar.selection.target_vocabulary import CATEGORY, build_document
 
-MOST_VOICES = 256
-SHORTEST_NOTE_SECONDS = 0.02
 # Drum machines write strokes of no length, though the drum rings on.
 DRUM_SECONDS = 0.25
 CHORD_SECONDS = 0.03
-LEGATO_SECONDS = 0.15
-LEGATO_SHARE = 0.4
 
 _DRUM_KEYS = {
     "kick": (35, 36),
@@ -31,8 +33,6 @@ _DRUM_KEYS = {
 }
 _DRUMS = {key: name for name, keys in _DRUM_KEYS.items() for key in keys}
 
-Span = tuple[float, float]
-
 
 def score_document(score: Score) -> TargetDocument:
     """Drums get voices of their own, after those of the pitched notes."""
@@ -45,8 +45,8 @@ def score_document(score: Score) -> TargetDocument:
     units: list[dict[str, Any]] = []
     for are_drums in (False, True):
         notes = [note for note in score.notes if note.is_drum == are_drums]
-        spans = _drum_spans(notes) if are_drums else _without_legato_overlaps(notes)
-        voices, polyphonies = _voices(spans, [note.pitch for note in notes])
+        spans = _drum_spans(notes) if are_drums else without_legato_overlaps(notes)
+        voices, polyphonies = assign_voices(spans, [note.pitch for note in notes])
         first_voice = max((unit["voice"] + 1 for unit in units), default=0)
         units += [
             {
@@ -81,61 +81,12 @@ def _values(note: Note, polyphony: int) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _span(start: float, end: float) -> Span:
-    return round(start, 6), round(end, 6)
-
-
 def _drum_spans(notes: Sequence[Note]) -> list[Span]:
     onsets = [*(note.start for note in notes), math.inf]
     spans = []
     for note in notes:
         following = onsets[bisect_right(onsets, note.start + CHORD_SECONDS)]
-        spans.append(_span(note.start, min(following, max(note.end, note.start + DRUM_SECONDS))))
+        spans.append(
+            rounded_span(note.start, min(following, max(note.end, note.start + DRUM_SECONDS)))
+        )
     return spans
-
-
-def _without_legato_overlaps(notes: Sequence[Note]) -> list[Span]:
-    """A note that is released just after the next one begins ends there."""
-    onsets = [note.start for note in notes]
-    spans = []
-    for note in notes:
-        end = max(note.end, note.start + SHORTEST_NOTE_SECONDS)
-        reach = min(LEGATO_SECONDS, LEGATO_SHARE * (end - note.start))
-        # What was lengthened above must not run into the next note either.
-        earliest = max(note.start + 1e-3, min(end - reach, note.end - 1e-6))
-        first = bisect_right(onsets, earliest)
-        for later in notes[first : min(bisect_right(onsets, end), first + MOST_VOICES)]:
-            if later.end > end + 1e-6 or later.start >= note.end - 1e-6:
-                end = later.start
-                break
-        spans.append(_span(note.start, end))
-    return spans
-
-
-def _voices(spans: Sequence[Span], pitches: Sequence[int]) -> tuple[list[int], list[int]]:
-    """Each note's voice, and the most notes that sound at once during it.
-
-    Notes take a free voice in order of start, which needs no more voices than ever sound at once.
-    Among the free ones, each takes that nearest to its rank from the top.
-    """
-    order = sorted(range(len(spans)), key=lambda index: (spans[index][0], -pitches[index]))
-    ranks, polyphonies = [0] * len(spans), [1] * len(spans)
-    sounding: list[int] = []
-    for index in order:
-        sounding = [other for other in sounding if spans[other][1] > spans[index][0]] + [index]
-        if len(sounding) > MOST_VOICES:
-            raise InvalidInputError(
-                f"At {spans[index][0]:g} s, more than {MOST_VOICES} notes sound at once."
-            )
-        sounding.sort(key=lambda other: -pitches[other])
-        for rank, other in enumerate(sounding):
-            ranks[other] = max(ranks[other], rank)
-            polyphonies[other] = max(polyphonies[other], len(sounding))
-
-    voices, free_from = [0] * len(spans), [0.0] * max(polyphonies, default=0)
-    for index in order:
-        (start, end), rank = spans[index], ranks[index]
-        free = (voice for voice, time in enumerate(free_from) if time <= start)
-        voices[index] = min((voice == 0 < rank, abs(voice - rank), voice) for voice in free)[2]
-        free_from[voices[index]] = end
-    return voices, polyphonies

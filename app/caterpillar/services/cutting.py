@@ -1,43 +1,45 @@
-"""Cuts a stored sound, and keeps what was cut by labels in step with its label file."""
+"""Cuts a stored sound, and keeps what was cut by labels or a score in step with that file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Row
 
+from caterpillar.alignment.fit import remarks
 from caterpillar.analysis.segmentation import Segmentation, cut, parse_segmentation
 from caterpillar.analysis.segmentation.labelled import label_warnings
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.labels import Label, read_labels, read_wav_cues
 from caterpillar.services.curves import AnalysedFile
+from caterpillar.services.notes import align_sidecar, store_notes
 from caterpillar.services.segmentations import MANUAL, store_cuts
-from caterpillar.services.sidecars import LABELS
+from caterpillar.services.sidecars import KINDS, SCORE
 from caterpillar.store import segmentations, sidecars
 
 
 @dataclass(frozen=True)
 class Holdings:
-    """A sound's segmentations, and its label file if it has one."""
+    """A sound's segmentations, and its sidecars by kind."""
 
     runs: Sequence[Row[Any]]
-    sidecar: Row[Any] | None
+    sidecars: Mapping[str | None, Row[Any]]
 
     @classmethod
     def of(cls, connection: Connection, sound_id: int) -> "Holdings":
+        found = (sidecars.find_sidecar(connection, sound_id, kind) for kind in KINDS)
         return cls(
-            segmentations.of_sound(connection, sound_id),
-            sidecars.find_sidecar(connection, sound_id, LABELS),
+            segmentations.of_sound(connection, sound_id), {row.kind: row for row in found if row}
         )
 
     def find(self, segmentation: Segmentation) -> int | None:
-        """The run that cut the sound this way, and from today's labels."""
+        """The run that cut the sound this way, and from today's sidecar."""
         same = (run for run in self.runs if run.segment == str(segmentation))
         return max((run.id for run in same if not self._is_outdated(run)), default=None)
 
     def outdated(self) -> list[Row[Any]]:
-        """Those cut from earlier labels, except the ones that are only kept for their edits."""
+        """Those cut from an earlier sidecar, except the ones that are only kept for their edits."""
         return [
             run
             for run in self.runs
@@ -45,12 +47,10 @@ class Holdings:
         ]
 
     def _is_outdated(self, run: Row[Any]) -> bool:
-        return (
-            self.sidecar is not None
-            and run.sidecar_hash != self.sidecar.content_hash
-            and run.segment != MANUAL
-            and parse_segmentation(run.segment).reads_labels
-        )
+        if run.segment == MANUAL or not self.sidecars:
+            return False
+        sidecar = self.sidecars.get(parse_segmentation(run.segment).sidecar)
+        return sidecar is not None and run.sidecar_hash != sidecar.content_hash
 
 
 @dataclass
@@ -67,29 +67,44 @@ class Cutter:
         holdings = Holdings.of(self.connection, self.file.id)
         if run_id := holdings.find(segmentation):
             return run_id
-        sidecar, curves = holdings.sidecar, self.file.curves
+        sidecar = holdings.sidecars.get(segmentation.sidecar)
+        if sidecar and sidecar.kind == SCORE:
+            run_id = self._cut_by_score(segmentation, sidecar)
+        else:
+            run_id = self._cut(segmentation, sidecar)
+        if sidecar:
+            segmentations.record_sidecar(self.connection, run_id, sidecar.content_hash)
+        return run_id
+
+    def _cut_by_score(self, segmentation: Segmentation, sidecar: Row[Any]) -> int:
+        alignment = align_sidecar(self.audio_path, sidecar, segmentation)
+        self.warnings += remarks(alignment)
+        return store_notes(self.connection, self.file, alignment, segmentation)
+
+    def _cut(self, segmentation: Segmentation, sidecar: Row[Any] | None) -> int:
+        curves = self.file.curves
         labels = self._labels(sidecar, segmentation.tier) if segmentation.reads_labels else []
         cuts = cut(curves, segmentation, labels)
         self.warnings += label_warnings(labels, curves.duration)
         stored = store_cuts(
             self.connection, self.file, cuts, str(segmentation), segmentation.version
         )
-        if labels and sidecar:
-            segmentations.record_sidecar(self.connection, stored.run_id, sidecar.content_hash)
         return stored.run_id
 
-    def follow_labels(self) -> None:
-        """Replace each segmentation that was cut from earlier labels, wherever it is used."""
+    def follow_sidecars(self) -> None:
+        """Replace each segmentation that was cut from an earlier sidecar, wherever it is used."""
         for old in Holdings.of(self.connection, self.file.id).outdated():
+            segmentation = parse_segmentation(old.segment)
+            units = "labels" if segmentation.reads_labels else "notes"
             try:
-                new_id = self.ensure(parse_segmentation(old.segment))
+                new_id = self.ensure(segmentation)
             except InvalidInputError as error:
-                self.warnings.append(f"Segmentation {old.id} keeps its old labels. {error.detail}")
+                self.warnings.append(f"Segmentation {old.id} keeps its old {units}. {error.detail}")
                 continue
             segmentations.hand_over(self.connection, old.id, new_id)
             if old.is_edited:
                 self.warnings.append(
-                    f"The new labels replace segmentation {old.id}, which was edited by hand. "
+                    f"The new {units} replace segmentation {old.id}, which was edited by hand. "
                     "It is kept, in no corpus."
                 )
             else:

@@ -70,10 +70,11 @@ def add_sound(
             put_sidecar(connection, sound_id, sidecar.kind, sidecar.name, sidecar.content)
         # An earlier sidecar stands in for a broken one, lest a typo fill a corpus with grains.
         kept = [row for item in sidecars if (row := find_sidecar(connection, sound_id, item.kind))]
+        modes = [*(KINDS[row.kind].mode for row in kept), DEFAULT_SEGMENTATION]
         arguments = {
             "sound_id": sound_id,
-            "segment": str(asked or (KINDS[kept[0].kind].mode if kept else DEFAULT_SEGMENTATION)),
-            "fallback": DEFAULT_SEGMENTATION if kept and not asked else None,
+            "segment": str(asked or modes[0]),
+            "fallbacks": [] if asked else modes[1:],
             "sidecars": [row.content_hash for row in kept],
             "corpus_id": corpus_id,
             "category_ids": category_ids,
@@ -115,7 +116,7 @@ def analyse_sound(
         if not segmentations.of_sound(connection, sound_id):
             segmentations.credit_sound(connection, sound_id, *read_credits(path))
             cutter.warnings += _audio_warnings(path, file)
-        cutter.follow_labels()
+        cutter.follow_sidecars()
         run_id = _cut(cutter, arguments)
         _join_classes(connection, arguments, run_id)
         unit_count = runs.count_units(connection, run_id)
@@ -144,15 +145,20 @@ def _do_or_queue(connection: Connection, arguments: dict[str, Any]) -> Row[Any] 
 
 
 def _cut(cutter: Cutter, arguments: Mapping[str, Any]) -> int:
-    try:
-        return cutter.ensure(parse_segmentation(arguments["segment"]))
-    except InvalidInputError as error:
-        if not arguments.get("fallback"):
-            raise
-        cutter.warnings.append(f"{error} The labels were not used.")
-    earlier = Holdings.of(cutter.connection, cutter.file.id).outdated()
-    same = (int(run.id) for run in earlier if run.segment == arguments["segment"])
-    return next(same, None) or cutter.ensure(parse_segmentation(arguments["fallback"]))
+    """By the first way that works. What an earlier sidecar gave comes before the next way."""
+    ways = [
+        parse_segmentation(way) for way in (arguments["segment"], *arguments.get("fallbacks", ()))
+    ]
+    for segmentation in ways[:-1]:
+        try:
+            return cutter.ensure(segmentation)
+        except InvalidInputError as error:
+            unused = "labels were" if segmentation.reads_labels else "score was"
+            cutter.warnings.append(f"{error} The {unused} not used.")
+        for run in Holdings.of(cutter.connection, cutter.file.id).outdated():
+            if run.segment == str(segmentation):
+                return int(run.id)
+    return cutter.ensure(ways[-1])
 
 
 def _audio_warnings(path: Path, file: AnalysedFile) -> list[str]:

@@ -6,11 +6,13 @@ from typing import BinaryIO
 
 from caterpillar.errors import NotFoundError, UnreadableFileError
 from caterpillar.formats.labels import read_labels
+from caterpillar.formats.scores import read_score
 from caterpillar.services import names
 from caterpillar.services.context import Context
 from caterpillar.store import sidecars, sounds
 
 LABELS = "labels"
+SCORE = "score"
 LARGEST_BYTES = 32 * 2**20
 
 
@@ -22,7 +24,8 @@ class Kind:
     """How a sound that comes with it is cut by default."""
 
 
-KINDS: Mapping[str, Kind] = {LABELS: Kind(read_labels, "labels")}
+KINDS: Mapping[str, Kind] = {SCORE: Kind(read_score, "score"), LABELS: Kind(read_labels, "labels")}
+"""A sound that comes with several is cut by the first that serves."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ class Sidecar:
             KINDS[self.kind].check(self.content)
         except UnreadableFileError as error:
             return UnreadableFileError(
-                f"{self.name} cannot be read as {self.kind}. {error.detail}",
+                f"{self.name} cannot be read as {'a score' if self.kind == SCORE else self.kind}. {error.detail}",
                 received=error.received,
                 allowed=error.allowed,
                 fix=error.fix,

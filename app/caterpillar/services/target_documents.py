@@ -5,6 +5,7 @@ from typing import Any
 
 from sqlalchemy import Row
 
+from caterpillar.alignment.signal import read_signal
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.errors import InvalidInputError, NotFoundError
 from caterpillar.formats.json_documents import read_json
@@ -111,7 +112,10 @@ def _complete(context: Context, target_id: int, progress: Progress | None) -> st
     report = (lambda done: progress(done, "Analysing the recording")) if progress else None
     curves = ensure_curves(context, target.recording_id, report).curves
     features = measured_features(target.taken_features, vocabulary.descriptors)
-    content = with_recorded_values(written, curves, features).model_dump_json().encode()
+    with context.engine.connect() as connection:
+        recording = targets.get_target(connection, target.recording_id)
+    signal = read_signal(context.blobs.local_path(recording.content_hash))
+    content = with_recorded_values(written, curves, signal, features).model_dump_json().encode()
     stored = []
     try:
         with context.engine.begin() as connection:

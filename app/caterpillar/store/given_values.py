@@ -83,9 +83,22 @@ def give_values(
     """Record one run of static values on a file, and pass them to its units. Gives the run."""
     numbers = _symbol_numbers(connection, descriptor, given)
     run_id = insert_import_run(connection, file_id, descriptor)
+    record_values(connection, run_id, descriptor, given, numbers)
+    connection.execute(_DERIVE, {"file": file_id, "run": run_id})
+    return run_id
+
+
+def record_values(
+    connection: Connection,
+    run_id: int,
+    descriptor: KnownDescriptor,
+    given: Sequence[Given],
+    symbol_numbers: dict[str, int],
+) -> None:
+    """Add values to a run. They reach the units with `inherit_values`."""
     rows = [
         {"unit_id": item.unit_id, "start_time": item.start, "end_time": item.end}
-        | _columns(item.value, descriptor, numbers)
+        | _columns(item.value, descriptor, symbol_numbers)
         for item in given
     ]
     loading.prepare_for_loading(connection)
@@ -98,8 +111,6 @@ def give_values(
         """),
         {"run": run_id, "descriptor": descriptor.id, "rows": json.dumps(rows)},
     )
-    connection.execute(_DERIVE, {"file": file_id, "run": run_id})
-    return run_id
 
 
 def inherit_values(connection: Connection, file_id: int) -> None:

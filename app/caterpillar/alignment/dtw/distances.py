@@ -97,7 +97,7 @@ def _sustain(peaks: Singles, silence: float) -> tuple[Singles, Singles]:
 def _attack(rises: Singles, seconds: float) -> Singles:
     """Rises that fade, relative to the strongest nearby (Ewert, Müller and Grosche 2009)."""
     fading = np.array([1, -np.exp(-seconds / ATTACK_SECONDS)], np.float32)
-    faded: Singles = lfilter(np.ones(1, np.float32), fading, rises, axis=0)
+    faded = np.asarray(lfilter(np.ones(1, np.float32), fading, rises, axis=0), np.float32)
     size, reach = np.linalg.norm(faded, axis=1), 2 * round(0.5 / seconds) + 1
     nearby = uniform_filter1d(maximum_filter1d(size, reach), reach)
     faded *= ATTACK_WEIGHT**0.5 / np.maximum(nearby, 0.15 * size.max() + 1e-9)[:, None]

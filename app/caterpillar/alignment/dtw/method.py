@@ -6,7 +6,9 @@ import numpy as np
 
 from caterpillar.alignment.bands import FRAME_RATE, Recording
 from caterpillar.alignment.dtw.passes import Warp, warp
+from caterpillar.alignment.dtw.warping import PATH_STEPS
 from caterpillar.alignment.result import EventTimes
+from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import Score, ScoreEvent
 
 SHORTEST_EXTRA_PASSAGE = 0.7
@@ -15,6 +17,10 @@ SHORTEST_EXTRA_PASSAGE = 0.7
 def locate_events(
     recording: Recording, score: Score, events: Sequence[ScoreEvent], path_type: str = "I"
 ) -> EventTimes:
+    if path_type not in PATH_STEPS:
+        raise InvalidInputError(
+            f"There is no path type '{path_type}'.", received=path_type, allowed=list(PATH_STEPS)
+        )
     notes = [note for note in score.notes if not note.is_drum]
     return _event_times(warp(recording.bands, notes, path_type), events, recording.duration)
 

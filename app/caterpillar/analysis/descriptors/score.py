@@ -12,6 +12,15 @@ midi_pitch = _given(
     datatype="integer",
     description="The MIDI number of the written note; 69 is the A at 440 Hz.",
 )
+midi_interval = _given(
+    name="midi_interval",
+    unit="semitone",
+    datatype="integer",
+    description="In a dinote, how far the second written note is above the first.",
+)
+score_time = _given(
+    name="score_time", unit="s", description="Where the note starts in its score, with repeats."
+)
 midi_velocity = _given(
     name="midi_velocity",
     datatype="integer",

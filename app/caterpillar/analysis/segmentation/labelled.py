@@ -83,5 +83,6 @@ LABELS: Mode = Mode(
     version=1,
     unit_type=SEGMENT,
     cut=None,
+    sidecar="labels",
     options=("tier", "type", "parts"),
 )

@@ -45,7 +45,8 @@ class Mode:
     """One way to cut. Raise `version` whenever the same curves would be cut differently.
 
     `check` refuses parameters that are each within bounds but do not go together. A mode
-    without `cut` takes its units from labels. `options` are its settings that are not numbers.
+    without `cut` takes its units from a `sidecar`, a file of that kind that came with the sound.
+    `options` are its settings that are not numbers.
     """
 
     name: str
@@ -55,5 +56,7 @@ class Mode:
     cut: Callable[[Curves, Mapping[str, float]], Cuts] | None
     parameters: tuple[Parameter, ...] = ()
     options: tuple[str, ...] = ("parts",)
+    sidecar: str | None = None
+    has_parts: bool = False
     curve_names: tuple[str, ...] = ()
     check: Callable[[Mapping[str, float]], None] | None = None

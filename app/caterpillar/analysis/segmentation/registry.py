@@ -9,9 +9,10 @@ from caterpillar.analysis.segmentation.mode import Mode
 from caterpillar.analysis.segmentation.novelty import NOVELTY
 from caterpillar.analysis.segmentation.onset import ONSET
 from caterpillar.analysis.segmentation.pitch import PITCH
+from caterpillar.analysis.segmentation.scored import SCORE
 from caterpillar.analysis.segmentation.silence import SILENCE
 from caterpillar.analysis.segmentation.whole_file import FILE
 
 MODES: Mapping[str, Mode] = MappingProxyType(
-    {mode.name: mode for mode in (GRAIN, ONSET, FILE, SILENCE, PITCH, NOVELTY, LABELS)}
+    {mode.name: mode for mode in (GRAIN, ONSET, FILE, SILENCE, PITCH, NOVELTY, LABELS, SCORE)}
 )

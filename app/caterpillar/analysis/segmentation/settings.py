@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from caterpillar.alignment.methods import DEFAULT_METHOD, checked_method
 from caterpillar.analysis.curves import Curves
 from caterpillar.analysis.segmentation.cuts import Cuts
 from caterpillar.analysis.segmentation.labelled import cut_at_labels
 from caterpillar.analysis.segmentation.mode import Mode
 from caterpillar.analysis.segmentation.parts import subdivide
 from caterpillar.analysis.segmentation.registry import MODES
+from caterpillar.analysis.segmentation.scored import missing_score
 from caterpillar.analysis.segmentation.unit_types import checked_type
 from caterpillar.errors import InvalidInputError, did_you_mean
 from caterpillar.formats.labels.label import Label
@@ -30,8 +32,18 @@ class Segmentation:
     options: tuple[tuple[str, str], ...] = ()
 
     @property
+    def sidecar(self) -> str | None:
+        """The kind of file that it takes its units from."""
+        return MODES[self.mode].sidecar
+
+    @property
     def reads_labels(self) -> bool:
-        return MODES[self.mode].cut is None
+        return self.sidecar == "labels"
+
+    @property
+    def method(self) -> str:
+        """How to align a score."""
+        return dict(self.options).get("method", DEFAULT_METHOD)
 
     @property
     def tier(self) -> str | None:
@@ -40,7 +52,7 @@ class Segmentation:
 
     @property
     def has_parts(self) -> bool:
-        return "parts" in dict(self.options)
+        return ("parts" in dict(self.options)) != MODES[self.mode].has_parts
 
     @property
     def version(self) -> int:
@@ -106,8 +118,10 @@ def cut(curves: Curves, segmentation: Segmentation, labels: Sequence[Label] = ()
     """The units of the sound that `curves` describes. There is always at least one."""
     if cut_curves := MODES[segmentation.mode].cut:
         cuts = cut_curves(curves, segmentation.parameters)
-    else:
+    elif segmentation.reads_labels:
         cuts = cut_at_labels(labels, curves.duration, segmentation.unit_type)
+    else:
+        raise missing_score()
     return subdivide(cuts) if segmentation.has_parts else cuts
 
 
@@ -149,7 +163,9 @@ def _option(mode: Mode, name: str, value: str) -> str:
             raise InvalidInputError(
                 f"The segmentation's parts must be yes or no, not '{value}'.", received=value
             )
-        return "yes" if value in _YES else ""
+        return "" if (value in _YES) == mode.has_parts else "yes" if value in _YES else "no"
+    if name == "method":
+        return "" if value == DEFAULT_METHOD else checked_method(value)
     if not value or not value.isprintable() or len(value) > _LONGEST_WORD:
         raise InvalidInputError(f"The segmentation's {name} must be a name.", received=ascii(value))
     return value

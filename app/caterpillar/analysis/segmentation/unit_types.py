@@ -5,6 +5,7 @@ import re
 from caterpillar.errors import InvalidInputError
 
 REPRESENTANT = "representant"
+NOTE = "note"
 PHASES = ("attack", "sustain", "release")
 SEMINOTE = "seminote"
 DINOTE = "dinote"

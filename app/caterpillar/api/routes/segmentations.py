@@ -59,6 +59,13 @@ def get_label_file(context: AppContext, sound_id: PathId) -> Response:
     return _download(sidecar.content, _BYTES, sidecar.name)
 
 
+@router.get("/sounds/{sound_id}/score", response_class=Response, responses=_file_answer(_BYTES))
+def get_score_file(context: AppContext, sound_id: PathId) -> Response:
+    """The score that last came with the sound, untouched."""
+    sidecar = sidecars.get_sidecar(context, sound_id, sidecars.SCORE)
+    return _download(sidecar.content, _BYTES, sidecar.name)
+
+
 @router.get("/segmentations/{segmentation_id}")
 def get_segmentation(context: AppContext, segmentation_id: PathId) -> SegmentationOut:
     """How a sound was cut, and which corpora use that."""

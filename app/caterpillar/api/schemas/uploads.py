@@ -12,12 +12,14 @@ class SoundUpload(Request):
     """The sound, in any common format. Its bytes are kept untouched."""
     labels: UploadFile | None = None
     """Its labels: Audacity, TextGrid, CSV or SDIF. They replace any that it had."""
+    score: UploadFile | None = None
+    """Its score, as MIDI or MusicXML. It replaces any that it had."""
     corpus: str = Field(examples=["drums"])
     """The corpus to put it in, which is made if need be."""
     name: str | None = Field(None, examples=["kicks/808.wav"])
     """By default the file's own."""
     segment: str | None = Field(None, examples=["grain", "onset", "grain:length=0.1"])
-    """How to cut it. By default at its labels if they are sent, or else into grains of 46 ms."""
+    """How to cut it. By default by its score or labels if they are sent, or else into grains."""
     category: list[str] = Field(default_factory=list, max_length=100, examples=[["struck"]])
     """Categories to put it in, which are made if need be."""
 

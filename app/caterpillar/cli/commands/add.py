@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,7 @@ from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, progress, say, warn
 from caterpillar.cli.files import open_to_read, printable
 from caterpillar.cli.options import Server
-from caterpillar.cli.sidecars import choose_labels
+from caterpillar.cli.sidecars import choose_labels, choose_score, load_score
 from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds, sound_name
 from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
 from caterpillar.errors import CaterpillarError, InvalidInputError, UnreadableFileError
@@ -29,7 +30,7 @@ def add(
         str | None,
         typer.Option(
             metavar="MODE",
-            help=f"{MODE_HELP} Default: labels if the sound has a label file, else grain.",
+            help=f"{MODE_HELP} Default: by its score or label file, else grain.",
         ),
     ] = None,
     category: Annotated[
@@ -40,6 +41,12 @@ def add(
         bool,
         typer.Option("--folder-categories", help="Make a category of each folder within PATHS."),
     ] = False,
+    score: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="The score of one sound, if its name is another.", readable=False
+        ),
+    ] = None,
     server: Server = None,
 ) -> None:
     """Add sounds to a corpus, and wait until they are analysed."""
@@ -51,6 +58,8 @@ def add(
             allowed=sorted(AUDIO_ENDINGS),
             fix="Name a file outright to add it whatever its ending.",
         )
+    if score is not None:
+        found.sounds = [_with_score(found.sounds, score)]
     with connect(server, jobs=len(found.sounds)) as client:
         outcome = add_sounds(
             client, found.sounds, corpus, segment, category or [], folder_categories
@@ -84,15 +93,25 @@ def add_sounds(
     return outcome
 
 
+def _with_score(sounds: Sequence[SoundFile], score: Path) -> SoundFile:
+    if len(sounds) != 1:
+        raise InvalidInputError(
+            f"--score is for one sound, but there are {len(sounds):,}.",
+            fix="Give each score the name of its sound, as in take.wav and take.mid.",
+        )
+    load_score(score)
+    return replace(sounds[0], sidecars={**sounds[0].sidecars, "score": [score]})
+
+
 def _send(client: Client, sound: SoundFile, form: Json) -> Json:
     with ExitStack() as stack:
         files = {"file": (sound.name, stack.enter_context(open_to_read(sound.path)))}
-        if candidates := sound.sidecars.get("labels"):
-            path = choose_labels(candidates)
-            try:
-                files["labels"] = (sound_name(path.name), stack.enter_context(open_to_read(path)))
-            except UnreadableFileError as error:
-                warn(str(error))
+        for kind, choose in (("labels", choose_labels), ("score", choose_score)):
+            if kind in sound.sidecars and (path := choose(sound.sidecars[kind])):
+                try:
+                    files[kind] = (sound_name(path.name), stack.enter_context(open_to_read(path)))
+                except UnreadableFileError as error:
+                    warn(str(error))
         return client.request("POST", "/v1/sounds", data=form, files=files)
 
 

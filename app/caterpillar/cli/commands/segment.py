@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from caterpillar.cli.console import count, say, warn
-from caterpillar.cli.files import check_writable, open_to_read, printable, writing
+from caterpillar.cli.files import check_writable, naming, open_to_read, printable, writing
 from caterpillar.cli.sidecars import SidecarFinder, choose_labels, label_format
 from caterpillar.cli.sound_jobs import MODE_HELP
-from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from caterpillar.formats.labels import Label
@@ -37,16 +37,19 @@ def segment(
     from caterpillar.formats.labels import Label, write_labels
 
     segmentation = parse_segmentation(mode)
+    if segmentation.sidecar == "score":
+        raise InvalidInputError(
+            "Cutting by a score has a command of its own.",
+            fix="Use: caterpillar align AUDIO SCORE --labels FILE",
+        )
     open_to_read(audio).close()
     if output is not None:
         if output.exists() and output.samefile(audio):
             raise InvalidInputError(f"{printable(output)} is the sound itself.", fix="Name a .txt.")
         check_writable(output)
     given = _labels_of(audio, segmentation.tier) if segmentation.reads_labels else []
-    try:
+    with naming(audio):
         curves = analyse_file(audio, segmentation.curve_names)
-    except UnreadableFileError as error:
-        raise _naming(audio, error) from None
     cuts = cut(curves, segmentation, given)
     for warning in label_warnings(given, curves.duration):
         warn(warning)
@@ -68,17 +71,5 @@ def _labels_of(audio: Path, tier: str | None) -> "list[Label]":
 
     candidates = SidecarFinder().beside(audio).get("labels")
     path = choose_labels(candidates) if candidates else audio
-    with open_to_read(path) as file:
-        try:
-            return read_labels(file.read(), tier) if candidates else read_wav_cues(file)
-        except UnreadableFileError as error:
-            raise _naming(path, error) from None
-
-
-def _naming(path: Path, error: UnreadableFileError) -> UnreadableFileError:
-    return UnreadableFileError(
-        f"{printable(path)}: {error.detail}",
-        received=error.received,
-        allowed=error.allowed,
-        fix=error.fix,
-    )
+    with open_to_read(path) as file, naming(path):
+        return read_labels(file.read(), tier) if candidates else read_wav_cues(file)
