@@ -87,7 +87,7 @@ class Follower:
         likelihoods = np.exp(trellis.scores)
         chances = likelihoods[:, :GHOST].sum(axis=1) / likelihoods.sum()
         best = int(chances.argmax())
-        step = best + trellis.band.start
+        step = int(trellis.band[best])
         is_near = 0 < step - self._step <= _FURTHEST_MOVE
         needed = _ENOUGH_TO_MOVE_ON if is_near else _ENOUGH_TO_JUMP
         is_new = step not in (0, self._step) and bool(chances[best] >= needed)
@@ -96,8 +96,7 @@ class Follower:
         if step == self._step:
             token = trellis.tokens[best, likelihoods[best, :GHOST].argmax()]
             self._onset, self._slowness = onset_time(token[ONSET]), token[SLOWNESS]
-        place = self._step - trellis.band.start
-        return is_new, float(chances[place]) if 0 <= place < len(chances) else 0.0
+        return is_new, float(chances[trellis.band == self._step].sum())
 
     def _position(self, is_new: bool, confidence: float) -> Position:
         event = self._events[self._steps.events[self._step]]

@@ -12,9 +12,10 @@ import numpy as np
 from caterpillar.alignment.bands import FRAME_RATE
 from caterpillar.alignment.hmm.observations import ObservationModel, features
 from caterpillar.alignment.hmm.states import GHOST, RELEASE, STATE_COUNT, SUSTAIN, Steps
-from caterpillar.alignment.signal import Floats, Singles
+from caterpillar.alignment.signal import Floats, Integers, Singles
 
-STEP, ONSET, RELEASED, STRAYED, SLOWNESS, HEARD = range(6)
+_TOKEN_SIZE = 6
+STEP, ONSET, RELEASED, STRAYED, SLOWNESS, HEARD = range(_TOKEN_SIZE)
 """A token: its step; the frames at which it entered the step, its release and its ghost, or
 infinity; the log of played over written time; and how many steps that estimate rests on."""
 
@@ -26,6 +27,7 @@ _GHOST_COST = 5.0
 _RELEASE_COST = 1.5
 # From a step's ghost to the next step (an extra note), the one after (a wrong or a missed note)...
 _RETURN_COSTS = np.array([2.0, 2.0, 4.5, 6.0])
+_ONWARD = np.arange(len(_RETURN_COSTS) + 1)
 _GHOST_BIAS = 0.0
 _GHOST_HANDICAP = 0.7
 _PUNCTUALITY = 6.0
@@ -37,9 +39,9 @@ _IMPOSSIBLE = -1e30
 
 @dataclass(frozen=True)
 class Entries:
-    """For each step from `first` on, the token from which it was entered in this frame."""
+    """For each step of the band, the token from which it was entered in this frame."""
 
-    first: int
+    band: Integers
     tokens: Floats
 
 
@@ -49,22 +51,14 @@ class Trellis:
     def __init__(self, steps: Steps, model: ObservationModel, combine: np.ufunc) -> None:
         self._steps, self._model, self._combine = steps, model, combine
         self._durations = np.maximum(steps.durations * FRAME_RATE, 1)
-        self._scores = np.full((len(steps), STATE_COUNT), _IMPOSSIBLE)
-        self._scores[0, RELEASE] = 0
-        self._tokens = np.zeros((len(steps), STATE_COUNT, 6))
-        self._tokens[0, RELEASE, STRAYED] = np.inf
         self._lost_frames = 0.0
-        self.band = slice(0, 1)
         self.frame = -1
-
-    @property
-    def scores(self) -> Floats:
+        self.band = np.zeros(1, np.intp)
+        """The rising steps that are computed. Those just before a gap are out of play."""
+        self.scores = np.full((1, STATE_COUNT), _IMPOSSIBLE)
         """(band, STATE_COUNT) log probabilities, relative to the best."""
-        return self._scores[self.band]
-
-    @property
-    def tokens(self) -> Floats:
-        return self._tokens[self.band]
+        self.tokens = np.zeros((1, STATE_COUNT, _TOKEN_SIZE))
+        self.scores[0, RELEASE], self.tokens[0, RELEASE, STRAYED] = 0, np.inf
 
     def advance(self, views: Singles, cues: Singles) -> Entries:
         self.frame += 1
@@ -94,17 +88,26 @@ class Trellis:
         scores -= scores.flat[best]
         is_lost = best % STATE_COUNT == GHOST
         self._lost_frames = 0.99 * self._lost_frames + is_lost
-        return Entries(self.band.start, origins)
+        return Entries(self.band, origins)
+
+    @property
+    def _reach(self) -> int:
+        """How many steps a jump may cover."""
+        return min(int(self._lost_frames**2 / 4), _FURTHEST_JUMP)
 
     def _move_band(self) -> None:
         peaks = self.scores.max(axis=1)
         is_alive = peaks > -_BEAM
-        self.scores[~is_alive] = _IMPOSSIBLE
-        alive, best = np.flatnonzero(is_alive) + self.band.start, peaks.argmax() + self.band.start
-        reach = min(int(self._lost_frames**2 / 4), _FURTHEST_JUMP)
-        first = min(alive[0], best - reach)
-        last = max(alive[-1] + len(_RETURN_COSTS), best + reach)
-        self.band = slice(max(int(first), 0), min(int(last) + 1, len(self._steps)))
+        alive, best = self.band[is_alive], self.band[peaks.argmax()]
+        is_wanted = np.zeros(len(self._steps) + len(_ONWARD), bool)
+        is_wanted[alive[:, None] + _ONWARD] = True
+        is_wanted[max(best - self._reach, 0) : best + self._reach + 1] = True
+        self.band = is_wanted[: len(self._steps)].nonzero()[0]
+        scores = np.full((len(self.band), STATE_COUNT), _IMPOSSIBLE)
+        tokens = np.zeros((len(self.band), STATE_COUNT, _TOKEN_SIZE))
+        places = self.band.searchsorted(alive)
+        scores[places], tokens[places] = self.scores[is_alive], self.tokens[is_alive]
+        self.scores, self.tokens = scores, tokens
 
     def _hazards(self, tokens: Floats) -> Floats:
         """The chance to end the step now, if its duration is log-logistic about the expected."""
@@ -114,7 +117,7 @@ class Trellis:
         hazards: Floats = shape / ages / (1 + lateness**-shape)
         # A pause that is far too long may go on for any time.
         hazards[lateness > 3] = _IDLE_HAZARD
-        if self.band.start == 0:
+        if self.band[0] == 0:
             hazards[0] = _IDLE_HAZARD
         return np.minimum(hazards + _LEAST_HAZARD, 0.7)
 
@@ -126,9 +129,10 @@ class Trellis:
         ways[0, 1:] = left[:-1]
         for distance, cost in enumerate(_RETURN_COSTS, 1):
             ways[distance, distance:] = ghosts[:-distance] - cost
-        ways[-1] = ghosts[best_ghost] - JUMP_COST - np.log1p(np.abs(places - best_ghost))
-        if self.band.start == 0:
-            ways[-1, 0] = _IMPOSSIBLE
+        if self._reach:
+            distances = np.abs(self.band - self.band[best_ghost])
+            jumps = ghosts[best_ghost] - JUMP_COST - np.log1p(distances)
+            np.copyto(ways[-1], jumps, where=(distances <= self._reach) & (self.band > 0))
         way = ways.argmax(axis=0)
         sources = np.where(way == len(ways) - 1, best_ghost, places - way)
         origins = np.where(way[:, None] == 0, left_tokens[places - 1], self.tokens[sources, GHOST])
@@ -144,7 +148,7 @@ class Trellis:
         gain = np.maximum(1 / (origins[:, HEARD] + 1.5), np.minimum(0.1 + written / 200, 0.4))
         tokens[:, SLOWNESS] += is_timed * gain * np.minimum(np.maximum(surprise, -0.7), 0.7)
         tokens[:, HEARD] += is_timed
-        tokens[:, STEP] = np.arange(self.band.start, self.band.stop)
+        tokens[:, STEP] = self.band
         tokens[:, ONSET], tokens[:, RELEASED : STRAYED + 1] = self.frame, np.inf
         return tokens
 

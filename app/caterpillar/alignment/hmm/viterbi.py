@@ -45,7 +45,8 @@ class _History:
         for visit in map(Visit.of, tokens):
             while visit.step and (key := (visit.step, visit.onset)) not in self._before:
                 entries = self.recent[visit.onset]
-                visit = self._before[key] = Visit.of(entries.tokens[visit.step - entries.first])
+                origin = entries.tokens[entries.band.searchsorted(visit.step)]
+                visit = self._before[key] = Visit.of(origin)
         self.recent.clear()
 
     def path_to(self, visit: Visit) -> list[Visit]:
