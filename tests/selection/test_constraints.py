@@ -24,7 +24,8 @@ def make_case(seed, length, count, width, narrowest=1):
     units = [np.sort(random.choice(count, size, replace=False)) for size in widths]
     appeal = random.uniform(0, 3, count)
     costs = [appeal[row] + random.uniform(0, 2, len(row)) for row in units]
-    factors = Factors.total(count, [Factors.of_distance(ends, starts, random.uniform(0, 0.5))], 0.2)
+    distance = Factors.of_distance(ends, starts, random.uniform(0, 0.5))
+    factors = Factors.total([distance, Factors.of_penalties(np.full(count, 0.2))])
     pairs = np.column_stack([np.arange(count - 1), np.arange(1, count)])
     joins = JoinCosts(factors, successor_table(count, pairs), 0.3)
     rules = Rules(

@@ -31,7 +31,8 @@ def test_viterbi_equals_brute_force(seed, length, count, penalty):
                 cost += penalty + weights[b] * np.sum((ends[a] - starts[b]) ** 2) + 0.7 * (a == b)
         return cost
 
-    factors = Factors.total(count, [Factors.of_distance(ends, starts, weights)], penalty)
+    penalties = Factors.of_penalties(np.full(count, float(penalty)))
+    factors = Factors.total([Factors.of_distance(ends, starts, weights), penalties])
     joins = JoinCosts(factors, successor_table(count, np.array(list(natural))), repeat_penalty=0.7)
     lattice = Lattice(candidates, costs, is_joined, joins)
     path = lattice.path(viterbi(lattice))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from caterpillar.analysis.characteristics import CHARACTERISTICS
 from caterpillar.errors import InvalidInputError, did_you_mean
@@ -27,6 +28,9 @@ class KnownDescriptor:
     width: int = 1
     scale: str = "linear"
     element_names: tuple[str, ...] = ()
+    gain_law: float | Literal["dB"] | None = None
+    is_measured: bool = False
+    """Analysis gives it for any recording."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,10 @@ class Feature:
     def in_semitones(self) -> bool:
         """Whether it is a frequency, which is compared on a scale of semitones."""
         return self.descriptor.scale == "semitones" and self.is_level
+
+    @property
+    def is_note_number(self) -> bool:
+        return self.descriptor.name in ("pitch", "main_pitch", "midi_pitch") and self.is_level
 
     def at(self, characteristic: str) -> "Feature":
         return replace(self, characteristic=characteristic)

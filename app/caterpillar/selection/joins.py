@@ -32,10 +32,15 @@ class Factors:
         return cls(costs[classes], np.eye(len(costs))[classes])
 
     @classmethod
-    def total(cls, count: int, parts: Sequence["Factors"], constant: float = 0.0) -> "Factors":
+    def of_penalties(cls, penalties: Floats) -> "Factors":
+        """`penalties[b]`."""
+        return cls(np.ones((len(penalties), 1)), penalties[:, None])
+
+    @classmethod
+    def total(cls, parts: Sequence["Factors"]) -> "Factors":
         return cls(
-            np.hstack([np.ones((count, 1)), *(part.leaving for part in parts)]),
-            np.hstack([np.full((count, 1), constant), *(part.entering for part in parts)]),
+            np.hstack([part.leaving for part in parts]),
+            np.hstack([part.entering for part in parts]),
         )
 
 

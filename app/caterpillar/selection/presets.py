@@ -16,7 +16,14 @@ class Preset:
     recipe: Mapping[str, Any]
 
 
-DEFAULT_PRESET = "mosaic"
+DEFAULT_PRESETS: Mapping[str | None, str] = {
+    "recording": "mosaic",
+    "score": "instrument",
+    "table": "plain",
+    "curves": "plain",
+    None: "texture",
+}
+"""By the kind of target."""
 
 PRESETS: Mapping[str, Preset] = {
     "mosaic": Preset(
@@ -30,6 +37,44 @@ PRESETS: Mapping[str, Preset] = {
                 "duration": 0.005,
             },
             "join": {"features": {"mfcc": 0.05}, "penalty": 0.01},
+        },
+    ),
+    "closest": Preset(
+        "As near the target as possible, with up to six layers of short grains.",
+        {
+            "segment": "grain:length=0.0232",
+            "weights": {"mfcc": 1.0, "level": 1.0, "duration": 0.005},
+            "join": {"penalty": 0.005},
+            "search": {"candidates": 100, "continuation": 2},
+            "layers": {"count": 6},
+        },
+    ),
+    "plain": Preset(
+        "Follows just what a table or curves give.",
+        {
+            "weights": {"duration": 0.005},
+            "join": {"features": {"mfcc": 0.005}, "penalty": 0.001},
+        },
+    ),
+    "texture": Preset(
+        "Free synthesis of any length: a smooth walk through the corpus that seldom repeats.",
+        {
+            "weights": {"mfcc": 1.0, "level": 0.5, "duration": 0.005},
+            "join": {
+                "features": {"mfcc": 0.5},
+                "penalty": 0.2,
+                "repeat_penalty": 5,
+                "learned": 0.1,
+            },
+            "search": {"variation": 0.5, "continuation": 16},
+            "transform": {"max_gain_db": 12, "crossfade": 0.03, "max_shift": 0.005},
+        },
+    ),
+    "instrument": Preset(
+        "Plays a score on recorded notes.",
+        {
+            "weights": {"main_pitch": 100.0, "level": 0.2, "duration": 0.05},
+            "transform": {"max_transposition": 2, "transposition_cost": 0.1, "max_stretch": 4},
         },
     ),
 }

@@ -59,6 +59,11 @@ class Distance(Section):
     """The distance where none is defined. By default the largest that is, and at least 1."""
 
 
+class TypeJoin(Section):
+    penalty: Weight | None = None
+    features: Weights | None = None
+
+
 class JoinOptions(Section):
     weight: Weight = 1.0
     """Scales the whole join cost. Higher gives longer stretches of the sources."""
@@ -68,8 +73,8 @@ class JoinOptions(Section):
     """The further cost of playing a unit twice in a row."""
     features: Weights = Field(default_factory=dict)
     """Weights by feature. A bare descriptor compares one unit's end with the next one's start."""
-    by_type: dict[str, Weights] = Field(default_factory=dict, max_length=20)
-    """By unit type, weights that replace `features` for a join into a unit of that type."""
+    by_type: dict[str, TypeJoin] = Field(default_factory=dict, max_length=20)
+    """By unit type, another `penalty` or other `features` for a join into a unit of that type."""
     learned: Weight = 0.0
     """The weight of how unusual the step is between clusters of timbre, in the corpus's sounds."""
     clusters: int = Field(32, ge=2, le=256)
@@ -128,8 +133,12 @@ class TransformOptions(Section):
     """Semitones by which a unit may be moved to the target's pitch, by a change of speed."""
     transposition_cost: Weight = 0.0
     """The target cost of transposing, per squared semitone."""
+    pitch_from: list[str] = Field(default=["main_pitch"], min_length=1, max_length=8)
+    """A unit is transposed by the mean of what it lacks in these features."""
     max_stretch: float = Field(1.0, ge=1, le=16)
     """The factor by which a unit that is too short may be lengthened, at the same pitch."""
+    stretch_cost: Weight = 0.0
+    """The target cost of stretching to twice the length. It grows with the squared logarithm."""
     duration: Literal["target", "fit", "ring", "natural"] = "target"
     """A longer unit is cut off (`target`), first sped up within `max_stretch` (`fit`), or left to
     ring over the next (`ring`). With `natural`, units keep their lengths and follow one another."""

@@ -1,26 +1,41 @@
 """A recording as a target: cut like the corpus, and described like it."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from caterpillar.analysis.curves import Curves
-from caterpillar.analysis.segmentation import Segmentation, cut, parse_segmentation
+from caterpillar.analysis.segmentation import MODES, Segmentation, cut, parse_segmentation
 from caterpillar.analysis.values import unit_values
 from caterpillar.selection.features import Feature
 from caterpillar.selection.scaling import Floats
-from caterpillar.selection.units import TargetUnits
+from caterpillar.selection.units import Spans, TargetUnits
 
 _OVERLAP_TOLERANCE = 1e-6
 
 
+@dataclass(frozen=True)
+class RecordedSource:
+    curves: Curves
+
+    @property
+    def duration(self) -> float:
+        return self.curves.duration
+
+    def describe(self, blank: TargetUnits) -> TargetUnits:
+        features = [feature for feature in blank.values if feature.descriptor.is_measured]
+        measured = describe_recording(self.curves, blank.spans.starts, blank.spans.ends, features)
+        return replace(blank, values={**blank.values, **measured.values})
+
+
 def segmentation_like(corpus_segmentation: str | None) -> Segmentation:
-    """How to cut a recording for a corpus that was cut this way.
+    """How to cut a target for a corpus that was cut this way.
 
     Whole files, labels and notes say nothing about another recording, so that is cut at onsets.
     """
     mode = (corpus_segmentation or "").partition(":")[0]
-    if corpus_segmentation is None or mode not in ("grain", "onset"):
+    if corpus_segmentation is None or mode not in MODES or mode == "file" or not MODES[mode].cut:
         return parse_segmentation("onset")
     segmentation = parse_segmentation(corpus_segmentation)
     if mode == "grain":
@@ -54,4 +69,4 @@ def describe_recording(
         ].astype(np.float64)
         for feature, name in names.items()
     }
-    return TargetUnits(starts, ends, values)
+    return TargetUnits(Spans.of_one_voice(starts, ends), values)

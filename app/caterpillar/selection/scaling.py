@@ -39,6 +39,10 @@ def comparable(feature: Feature, values: Floats) -> Floats:
     return 12 * np.log2(np.maximum(values, LOWEST_HZ)) if feature.in_semitones else values
 
 
+def from_comparable(feature: Feature, values: Floats) -> Floats:
+    return 2 ** (values / 12) if feature.in_semitones else values
+
+
 def embed(feature: Feature, values: Floats, scale: Scale) -> Floats:
     """Points (units, width + 1) whose squared distances are the Euclidean cost.
 

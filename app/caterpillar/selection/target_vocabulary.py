@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -10,11 +10,13 @@ from caterpillar.errors import InvalidInputError, did_you_mean
 from caterpillar.formats.note_names import note_number
 from caterpillar.selection.features import Feature, KnownDescriptor, parse_feature
 from caterpillar.selection.filters import parse_filter
+from caterpillar.selection.recipe import Region
 from caterpillar.selection.target_document import TargetDocument, WrittenUnit
 from caterpillar.validation import explain_validation
 
 CATEGORY = "category"
 _ALIASES = {"note": "midi_pitch", "velocity": "midi_velocity"}
+Wishing = TypeVar("Wishing", WrittenUnit, Region)
 _TIMES = ("start", "end", "duration")
 
 
@@ -36,7 +38,7 @@ class Vocabulary:
     categories: Collection[str]
 
     def is_text(self, name: str) -> bool:
-        feature = self._subject(name)
+        feature = self.subject(name)
         return isinstance(feature, str) or feature.is_text
 
     def checked(self, raw: Any) -> TargetDocument:
@@ -49,17 +51,27 @@ class Vocabulary:
                 "curves": dict(self._curve(*subjects[name], curves[name]) for name in curves)
             }
         document = build_document(raw)
-        for text in {text for unit in document.units for text in unit.filters}:
-            condition = parse_filter(text, self.descriptors)
-            if condition.subject == CATEGORY:
-                for value in filter(None, condition.values):
-                    self._category(value)
+        self._check_filters({text for unit in document.units for text in unit.filters})
         layouts = {tuple(unit.values) for unit in document.units}
         subjects_of = {layout: self._subjects(layout) for layout in layouts}
         units = [self._unit(unit, subjects_of[tuple(unit.values)]) for unit in document.units]
         return document.model_copy(update={"units": units})
 
-    def _subject(self, name: str) -> Feature | str:
+    def checked_region(self, region: Region) -> Region:
+        if region.end <= region.start:
+            raise InvalidInputError(
+                f"The region at {region.start:g} s does not end after it starts."
+            )
+        self._check_filters(region.filters)
+        return self._unit(region, self._subjects(region.values))
+
+    def _check_filters(self, filters: Iterable[str]) -> None:
+        for condition in (parse_filter(text, self.descriptors) for text in filters):
+            if condition.subject == CATEGORY:
+                for value in filter(None, condition.values):
+                    self._category(value)
+
+    def subject(self, name: str) -> Feature | str:
         """A feature, or `category` or `category:ROOT`."""
         head, colon, root = name.strip().partition(":")
         if head.lower() == CATEGORY:
@@ -73,7 +85,7 @@ class Vocabulary:
         subjects: dict[str, tuple[str, Feature | None]] = {}
         given_as: dict[str, str] = {}
         for name in names:
-            item = self._subject(name)
+            item = self.subject(name)
             subjects[name] = (item, None) if isinstance(item, str) else (short_name(item), item)
             usual = subjects[name][0]
             if usual in _TIMES:
@@ -94,9 +106,7 @@ class Vocabulary:
             )
         return name
 
-    def _unit(
-        self, unit: WrittenUnit, subjects: Mapping[str, tuple[str, Feature | None]]
-    ) -> WrittenUnit:
+    def _unit(self, unit: Wishing, subjects: Mapping[str, tuple[str, Feature | None]]) -> Wishing:
         values = {}
         for given, value in unit.values.items():
             name, feature = subjects[given]
@@ -128,7 +138,7 @@ class Vocabulary:
 
 def _value(feature: Feature, value: Any, time: float) -> Any:
     is_frequency = feature.in_semitones and feature.width == 1
-    is_note = feature.descriptor.name in ("pitch", "midi_pitch") and feature.is_level
+    is_note = feature.is_note_number
     if feature.is_text:
         wanted, fits = "text", isinstance(value, str) and "\0" not in value
     elif feature.width > 1:

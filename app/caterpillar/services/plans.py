@@ -1,65 +1,103 @@
 """A recipe, checked against what the database holds."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from sqlalchemy import Connection
 
-from caterpillar.analysis.segmentation import parse_segmentation
+from caterpillar.analysis.segmentation import MODES, parse_segmentation
 from caterpillar.errors import InvalidInputError
-from caterpillar.selection.costs import JoinFeature, TargetCost, join_features, target_cost
+from caterpillar.selection.costs import TargetCost, target_cost
 from caterpillar.selection.features import Feature
-from caterpillar.selection.filters import parse_filter
+from caterpillar.selection.filters import Filter, parse_filter
+from caterpillar.selection.join_terms import JoinModel, join_model
 from caterpillar.selection.recipe import Recipe
-from caterpillar.store import choosable
+from caterpillar.selection.target_vocabulary import Vocabulary
+from caterpillar.selection.written import Wishes
+from caterpillar.store import choosable, targets
 from caterpillar.store.catalogue import Catalogue, load_catalogue
 from caterpillar.store.scope import NO_REPRESENTANTS, Scope, corpus_scope
 from caterpillar.store.units import count_in_scope
+
+MOST_UNIT_FILTERS = 1000
+LAYER_DESCRIPTORS = ("mel_spectrum", "energy", "mfcc")
 
 
 @dataclass(frozen=True)
 class Plan:
     recipe: Recipe
     catalogue: Catalogue
+    vocabulary: Vocabulary
     corpus: Scope
     scope: Scope
     """The corpus, narrowed by the recipe's unit types and filters."""
     cost: TargetCost
-    joins: list[JoinFeature]
+    joins: JoinModel
+    regions: Wishes
+    unit_filters: Sequence[Filter]
+    """Those of single target units."""
+
+    def feature(self, descriptor: str) -> Feature:
+        return Feature(self.catalogue.descriptors[descriptor])
 
     @property
     def features(self) -> list[Feature]:
-        sides = [side for join in self.joins for side in (join.before, join.after)]
-        return list(dict.fromkeys([*self.cost.features, *sides]))
+        """The pool's columns of numbers."""
+        data = [feature for term in self.cost.class_terms for feature in term.data_features]
+        layered = map(self.feature, LAYER_DESCRIPTORS if self.recipe.layers.count > 1 else ())
+        return list(dict.fromkeys([*self.cost.features, *self.joins.features, *data, *layered]))
+
+    @property
+    def filtered_features(self) -> list[Feature]:
+        return replace(self.scope, filters=(*self.scope.filters, *self.unit_filters)).features
 
 
-def check_recipe(connection: Connection, recipe: Recipe) -> Plan:
-    """Raises for every name that does not exist. It reads no units, so it is quick."""
+def check_recipe(
+    connection: Connection, recipe: Recipe, given: Iterable[str] = (), filters: Iterable[str] = ()
+) -> Plan:
+    """Raises for every name that does not exist. It reads no units, so it is quick.
+
+    `given` and `filters` are the features and the filters that a written target names.
+    """
     if recipe.corpus is None:
         raise InvalidInputError(
             "No corpus is named.", fix="Give corpus in the request or in the recipe."
         )
-    if recipe.target.segment is not None:
-        parse_segmentation(recipe.target.segment)
+    for segmentation in filter(None, (recipe.segment, recipe.target.segment)):
+        if MODES[parse_segmentation(segmentation).mode].cut is None:
+            raise InvalidInputError(
+                f"A recipe cannot cut by '{segmentation}', which needs a file beside the sound.",
+                fix="Add the sounds that way, and name unit_types instead.",
+            )
     catalogue = load_catalogue(connection)
+    vocabulary = Vocabulary(catalogue.descriptors, targets.category_names(connection))
+    regions = Wishes([vocabulary.checked_region(r) for r in recipe.target.regions], vocabulary)
+    texts = sorted({*filters, *regions.filters})
+    if len(texts) > MOST_UNIT_FILTERS:
+        raise InvalidInputError(
+            f"The target's units have {len(texts)} different filters.",
+            allowed={"most": MOST_UNIT_FILTERS},
+            fix="Give values instead, which the target cost follows.",
+        )
     corpus = corpus_scope(connection, recipe.corpus).narrowed(NO_REPRESENTANTS)
-    filters = [parse_filter(item, catalogue.descriptors) for item in recipe.filters]
+    general = [parse_filter(item, catalogue.descriptors) for item in recipe.filters]
     return Plan(
         recipe,
         catalogue,
+        vocabulary,
         corpus,
-        corpus.filtered(connection, filters),
-        target_cost(recipe, catalogue.descriptors),
-        join_features(recipe, catalogue.descriptors),
+        corpus.filtered(connection, general),
+        target_cost(recipe, vocabulary, [*given, *regions.names]),
+        join_model(recipe.join, catalogue.descriptors),
+        regions,
+        [parse_filter(item, catalogue.descriptors) for item in texts],
     )
 
 
-def make_plan(connection: Connection, recipe: Recipe) -> Plan:
-    plan = check_recipe(connection, recipe)
-    if recipe.unit_types:
-        scope = plan.scope.of_types(recipe.unit_types)
-    else:
-        scope = choosable.one_cut_per_sound(connection, plan.scope)
-    return Plan(recipe, plan.catalogue, plan.corpus, scope, plan.cost, plan.joins)
+def with_unit_types(connection: Connection, plan: Plan) -> Plan:
+    if plan.recipe.unit_types:
+        return replace(plan, scope=plan.scope.of_types(plan.recipe.unit_types))
+    return replace(plan, scope=choosable.one_cut_per_sound(connection, plan.scope))
 
 
 def explain_empty(connection: Connection, plan: Plan) -> InvalidInputError:
@@ -71,21 +109,31 @@ def explain_empty(connection: Connection, plan: Plan) -> InvalidInputError:
             received=plan.recipe.corpus,
             fix="Add sounds to it, or wait until they are analysed.",
         )
-    scope = Scope(plan.scope.conditions)
-    total = left = count_in_scope(connection, plan.catalogue, scope)
-    if not total:
+
+    def count_after(number: int) -> int:
+        scope = replace(plan.scope, filters=plan.scope.filters[:number])
+        return count_in_scope(connection, plan.catalogue, scope)
+
+    if not count_after(0):
         return InvalidInputError(
             f"The corpus '{plan.recipe.corpus}' has no units of the recipe's types.",
-            received=plan.recipe.unit_types,
+            received=plan.recipe.unit_types or plan.recipe.segment,
             allowed=types,
         )
-    removals = []
-    for item in plan.scope.filters:
-        scope = scope.filtered(connection, [item])
-        before, left = left, count_in_scope(connection, plan.catalogue, scope)
-        removals.append(f"'{item.text}' removed {before - left}")
+    return explain_filters("The filters", plan.recipe.filters, count_after)
+
+
+def explain_filters(
+    subject: str, filters: Sequence[str], count_after: Callable[[int], int]
+) -> InvalidInputError:
+    """`count_after(n)` is the number of units that pass the first n filters."""
+    counts = [count_after(number) for number in range(len(filters) + 1)]
+    removals = [
+        f"'{item}' removed {before - after}"
+        for item, before, after in zip(filters, counts, counts[1:], strict=False)
+    ]
     return InvalidInputError(
-        f"The filters leave none of the {total} units: {', '.join(removals)}.",
-        received=plan.recipe.filters,
+        f"{subject} leave none of the {counts[0]} units: {', '.join(removals)}.",
+        received=list(filters),
         fix="Loosen or drop a filter.",
     )

@@ -41,12 +41,18 @@ def lock_sound(connection: Connection, sound_id: int) -> Row[Any]:
 
 
 def store_cuts(
-    connection: Connection, file: AnalysedFile, cuts: Cuts, arguments: str, version: int
+    connection: Connection,
+    file: AnalysedFile,
+    cuts: Cuts,
+    arguments: str,
+    version: int,
+    *,
+    is_on_demand: bool = False,
 ) -> StoredCuts:
     """The caller holds the file's lock."""
     loading.prepare_for_loading(connection)
     program_id = runs.find_or_insert_program(connection, COMPONENT, str(version), arguments)
-    run_id = runs.insert_run(connection, file.id, program_id)
+    run_id = runs.insert_run(connection, file.id, program_id, is_on_demand=is_on_demand)
     unit_ids = loading.insert_units(connection, file.id, run_id, cuts)
     describe_new_units(connection, file)
     return StoredCuts(run_id, unit_ids)

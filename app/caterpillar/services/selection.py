@@ -1,111 +1,132 @@
-"""Chooses the units for a target: preselection in SQL, then the path search in NumPy."""
+"""Chooses the units for a target, whatever its kind."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, Row
+from sqlalchemy import Row
 
-from caterpillar.analysis.curves import Curves
-from caterpillar.analysis.segmentation import parse_segmentation
-from caterpillar.selection import recording
-from caterpillar.selection.costs import JoinFeature, TargetCost
-from caterpillar.selection.joins import Factors, JoinCosts, successor_table
-from caterpillar.selection.lattice import Lattice, Path
+from caterpillar.selection.choices import Choice
+from caterpillar.selection.constraints.pins import place_pins
 from caterpillar.selection.recipe import Recipe
-from caterpillar.selection.scaling import Floats, embed
-from caterpillar.selection.units import CorpusUnits, TargetUnits
-from caterpillar.selection.viterbi import viterbi
+from caterpillar.selection.recording import RecordedSource
+from caterpillar.selection.target import Source, Target
+from caterpillar.selection.transitions import learn_transitions
+from caterpillar.selection.units import TargetUnits
+from caterpillar.selection.written import WrittenSource
+from caterpillar.services.aiming import aim, split_bad_matches
+from caterpillar.services.choosing import Chooser
 from caterpillar.services.context import Context
-from caterpillar.services.curves import ensure_curves
 from caterpillar.services.details import ensure_details
 from caterpillar.services.jobs import Progress
-from caterpillar.services.plans import Plan, explain_empty, make_plan
-from caterpillar.store import pool as pools
-from caterpillar.store import sounds
-from caterpillar.store.pool import Pool
-from caterpillar.store.preselection import Candidates, preselect
+from caterpillar.services.layering import add_layers
+from caterpillar.services.plans import Plan, check_recipe, explain_empty, with_unit_types
+from caterpillar.services.recipe_cuts import with_recipe_cuts
+from caterpillar.store import pool_facts, sounds
+from caterpillar.store.pool import build_pool, read_pool_units
+
+_LEARNING_PAIRS = 10_000
 
 
 @dataclass(frozen=True)
 class Selection:
-    target: TargetUnits
-    duration: float
-    """Of the whole target, with its rests, in seconds."""
-    cost: TargetCost
-    units: CorpusUnits
-    path: Path
+    target: Target
+    choices: list[Choice]
+    """By layer, and then by start."""
     sounds: dict[int, Row[Any]]
+    warnings: list[str]
+
+    @property
+    def total_cost(self) -> float:
+        return sum(choice.offer.target_cost + choice.offer.join_cost for choice in self.choices)
 
 
-def select_units(
-    context: Context, target_file: Row[Any], recipe: Recipe, progress: Progress
-) -> Selection:
+def prepare_plan(
+    context: Context, recipe: Recipe, source: Source | None, progress: Callable[[float], None]
+) -> Plan:
+    """Afterwards the units and the values that the recipe needs are stored."""
+    written = (source.given, source.wishes.filters) if isinstance(source, WrittenSource) else ()
     with context.engine.connect() as connection:
-        plan = make_plan(connection, recipe)
-    curves = ensure_curves(
-        context, target_file.id, lambda done: progress(0.2 * done, "Analysing the target")
-    ).curves
-    ensure_details(context, plan.catalogue, plan.scope, [*plan.features, *plan.scope.features])
+        plan = check_recipe(connection, recipe, *written)
+    plan = with_recipe_cuts(context, plan, progress)
+    with context.engine.connect() as connection:
+        plan = with_unit_types(connection, plan)
+    ensure_details(context, plan.catalogue, plan.scope, [*plan.features, *plan.filtered_features])
+    return plan
 
-    progress(0.2, "Preselecting")
-    # One snapshot, so that sounds added or deleted meanwhile are wholly in or wholly out.
+
+@contextmanager
+def open_chooser(context: Context, plan: Plan) -> Iterator[Chooser]:
+    """On one snapshot, so that sounds added or deleted meanwhile are wholly in or wholly out."""
     with context.engine.connect().execution_options(
         isolation_level="REPEATABLE READ"
     ) as connection:
-        pool = pools.build_pool(connection, plan.catalogue, plan.scope, plan.features)
+        class_terms, filters = plan.cost.class_terms, plan.unit_filters
+        pool = build_pool(
+            connection, plan.catalogue, plan.scope, plan.features, class_terms, filters
+        )
         if not pool.size:
             raise explain_empty(connection, plan)
-        starts, ends = _cut_target(connection, curves, target_file.content_hash, recipe)
-        target = recording.describe_recording(curves, starts, ends, plan.cost.features)
-        target = target.only(target.values[plan.cost.level][:, 0] > recipe.target.silence_db)
-        candidates = preselect(
-            connection,
-            pool,
-            plan.cost,
-            target,
-            recipe.search,
-            lambda done: progress(0.2 + 0.5 * done, "Preselecting"),
+        if plan.recipe.join.learned:
+            links = pool_facts.sample_of_links(connection, pool, _LEARNING_PAIRS)
+            units = read_pool_units(connection, pool, links.ravel())
+            timbres = np.nan_to_num(units.values[plan.joins.timbre])
+            previous, following = timbres[np.searchsorted(units.ranks, links.T)]
+            learned = learn_transitions(previous, following, plan.recipe.join.clusters, seed=0)
+            plan = replace(plan, joins=replace(plan.joins, transitions=learned))
+        banned = pool_facts.ranks_of(connection, plan.recipe.constraints.ban)
+        yield Chooser(connection, pool, plan, sorted(banned.values()))
+
+
+def select_units(
+    context: Context,
+    source: Source | None,
+    content_hash: str | None,
+    recipe: Recipe,
+    progress: Progress,
+) -> Selection:
+    """`content_hash` is that of the target's file. With no `source`, the synthesis is free."""
+    plan = prepare_plan(context, recipe, source, lambda done: progress(0.2 * done, "Cutting"))
+    progress(0.2, "Selecting")
+    with open_chooser(context, plan) as chooser:
+        target, units = aim(chooser.connection, chooser.pool, plan, source, content_hash)
+        if len(units):
+            units = split_bad_matches(target, units, chooser.best_costs)
+        choices = _choose(
+            chooser, target, units, lambda done: progress(0.2 + 0.8 * done, "Selecting")
         )
-        ranks, indices = np.unique(candidates.ranks, return_inverse=True)
-        units = pools.read_pool_units(connection, pool, ranks)
-        files = sounds.get_files(connection, np.unique(units.sound_ids).tolist())
-
-    found = Candidates(candidates.positions, indices, candidates.costs)
-    lattice = _lattice(found, target, _joins(units, pool, plan))
-    path = lattice.path(viterbi(lattice))
-    return Selection(target, curves.duration, plan.cost, units, path, files)
+        offers = [offer for choice in choices for offer in (choice.offer, *choice.alternatives)]
+        files = sounds.get_files(chooser.connection, sorted({offer.sound_id for offer in offers}))
+    warnings = []
+    if recipe.layers.count > 1 and not isinstance(source, RecordedSource):
+        warnings.append("layers.count has no effect, since the target is not a recording.")
+    return Selection(target, choices, files, warnings)
 
 
-def _cut_target(
-    connection: Connection, curves: Curves, content_hash: str, recipe: Recipe
-) -> tuple[Floats, Floats]:
-    if recipe.target.segment is not None:
-        return recording.cut_recording(curves, parse_segmentation(recipe.target.segment))
-    # Where the corpus holds all of this very recording, its own units say how to cut it.
-    starts, ends = recording.one_after_another(pools.spans_of_content(connection, content_hash))
-    if (ends - starts).sum() > curves.duration - 1e-3:
-        return starts, ends
-    segmentation = recording.segmentation_like(pools.commonest_segmentation(connection))
-    return recording.cut_recording(curves, segmentation)
-
-
-def _lattice(candidates: Candidates, target: TargetUnits, joins: JoinCosts) -> Lattice:
-    edges = np.searchsorted(candidates.positions, np.arange(1, len(target) + 1))
-    units, costs = np.split(candidates.ranks, edges), np.split(candidates.costs, edges)
-    return Lattice(units[:-1], costs[:-1], target.is_joined, joins)
-
-
-def _joins(units: CorpusUnits, pool: Pool, plan: Plan) -> JoinCosts:
-    def term(join: JoinFeature) -> Factors:
-        scale = pool.scales[join.after]
-        ends = embed(join.before, units.values[join.before], scale)
-        return Factors.of_distance(
-            ends, embed(join.after, units.values[join.after], scale), join.weight
-        )
-
-    penalty = plan.recipe.join.penalty * plan.recipe.join.weight
-    return JoinCosts(
-        Factors.total(len(units), [term(join) for join in plan.joins], penalty),
-        successor_table(len(units), units.natural_pairs),
+def _choose(
+    chooser: Chooser, target: Target, units: TargetUnits, progress: Callable[[float], None]
+) -> list[Choice]:
+    recipe = chooser.plan.recipe
+    layers = recipe.layers.count if isinstance(target.source, RecordedSource) else 1
+    pins = place_pins(recipe.constraints, units.spans, layers)
+    if not len(units):
+        return []
+    if layers == 1:
+        return chooser.choose(units, pins, progress).choices
+    later = [item for item in pins if item.pin.layer]
+    if recipe.constraints.all_different or recipe.constraints.min_gap:
+        # Units that are pinned in further layers must not be used up before their turn.
+        reserved = pool_facts.ranks_of(chooser.connection, [item.pin.unit for item in later])
+        chooser = replace(chooser, banned=[*chooser.banned, *reserved.values()])
+    own = [item for item in pins if not item.pin.layer]
+    first = chooser.choose(units, own, lambda done: progress(done / layers))
+    return add_layers(
+        chooser,
+        target,
+        units,
+        first,
+        later,
+        lambda done: progress((1 + done * (layers - 1)) / layers),
     )

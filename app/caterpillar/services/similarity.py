@@ -12,18 +12,19 @@ import numpy as np
 from caterpillar.analysis.analyser import analyse_file
 from caterpillar.audio.decode import probe
 from caterpillar.errors import InvalidInputError
-from caterpillar.selection.costs import target_cost
+from caterpillar.selection.costs import numeric_feature, target_cost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.presets import lay_over
 from caterpillar.selection.recording import describe_recording
-from caterpillar.selection.units import TargetUnits
+from caterpillar.selection.target_vocabulary import Vocabulary
+from caterpillar.selection.units import Spans, TargetUnits
 from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
 from caterpillar.services.inspection import get_unit
 from caterpillar.services.units import UnitSearch, read_units, resolve_search
 from caterpillar.store.catalogue import load_catalogue
 from caterpillar.store.pool import build_pool, read_pool_units
-from caterpillar.store.preselection import preselect
+from caterpillar.store.preselection import Excluded, Preselector
 from caterpillar.store.units import UnitRecord
 
 DEFAULT_SPACE = {"mfcc": 1.0, "spectral_centroid": 0.2, "f0": 0.1}
@@ -67,7 +68,7 @@ def like_unit(
     def example(features: Sequence[Feature]) -> TargetUnits:
         unit = get_unit(context, unit_id, [feature.name for feature in features])
         values = {f: np.array(unit.values[f.name], np.float64).reshape(1, -1) for f in features}
-        return TargetUnits(np.array([unit.start]), np.array([unit.end]), values)
+        return TargetUnits(Spans.of_one_voice(np.array([unit.start]), np.array([unit.end])), values)
 
     found = _nearest(context, example, search, likeness, fields, spare=1)
     return [item for item in found if item.unit.id != unit_id][: likeness.count]
@@ -102,22 +103,18 @@ def _nearest(
     fields: Sequence[str],
     spare: int = 0,
 ) -> list[Neighbour]:
-    recipe = lay_over(
-        {"transform": {"gain": "none"}},
-        {
-            "weights": likeness.weights,
-            "search": {"candidates": likeness.count + spare, "continuation": 0},
-        },
-    )
+    recipe = lay_over({"transform": {"gain": "none"}}, {"weights": likeness.weights})
     with context.engine.connect() as connection:
         catalogue = load_catalogue(connection)
         scope = resolve_search(connection, catalogue, search)
-    cost = target_cost(recipe, catalogue.descriptors)
+    for name in likeness.weights:
+        numeric_feature(name, catalogue.descriptors)
+    cost = target_cost(recipe, Vocabulary(catalogue.descriptors, ()))
     target = example(cost.features)
     ensure_details(context, catalogue, scope, [*cost.features, *scope.features])
     with context.engine.connect() as connection:
         pool = build_pool(connection, catalogue, scope, cost.features)
-        found = preselect(connection, pool, cost, target, recipe.search)
+        found = Preselector(connection, pool, cost, target).best(likeness.count + spare, Excluded())
         ids = read_pool_units(connection, pool, found.ranks).ids
     distances = {
         int(ids[index]): float(np.sqrt(found.costs[index]))

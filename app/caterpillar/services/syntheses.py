@@ -1,13 +1,15 @@
-"""Reading stored syntheses."""
+"""Reading and deleting stored syntheses."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Row
 
 from caterpillar.errors import ConflictError
+from caterpillar.services.blobs import release_blobs
 from caterpillar.services.context import Context
-from caterpillar.store import syntheses
+from caterpillar.store import jobs, syntheses
 
 
 def summarise(synthesis: Row[Any]) -> dict[str, Any]:
@@ -21,9 +23,21 @@ def get_report(context: Context, synthesis_id: int) -> dict[str, Any]:
     return {**summarise(synthesis), "units": [unit.report for unit in units]}
 
 
-def list_syntheses(context: Context, after_id: int, count: int) -> list[Row[Any]]:
+def list_syntheses(
+    context: Context, target_id: int | None, parent_id: int | None, after_id: int, count: int
+) -> list[Row[Any]]:
     with context.engine.connect() as connection:
-        return syntheses.list_syntheses(connection, after_id, count)
+        return syntheses.list_syntheses(connection, target_id, parent_id, after_id, count)
+
+
+def delete_synthesis(context: Context, synthesis_id: int) -> None:
+    with context.engine.begin() as connection:
+        synthesis = syntheses.get_synthesis(connection, synthesis_id)
+        if synthesis.job_id is not None:
+            with suppress(ConflictError):
+                jobs.cancel_job(connection, synthesis.job_id)
+        hashes = syntheses.delete_synthesis(connection, synthesis_id)
+    release_blobs(context, hashes)
 
 
 def rendered_wav(context: Context, synthesis_id: int) -> Path:

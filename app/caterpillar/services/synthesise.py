@@ -4,17 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Row
+from sqlalchemy import Connection, Row
 
 from caterpillar.audio.encode import encode
-from caterpillar.errors import NotFoundError, did_you_mean
-from caterpillar.selection.presets import DEFAULT_PRESET, PRESETS, lay_over
+from caterpillar.errors import InvalidInputError, NotFoundError
+from caterpillar.selection.presets import DEFAULT_PRESETS, lay_over
 from caterpillar.selection.recipe import Recipe
+from caterpillar.services.aiming import load_source
+from caterpillar.services.blobs import release_blobs, store_blob
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress
 from caterpillar.services.plans import check_recipe
-from caterpillar.services.rendering import Rendering, render_selection
-from caterpillar.services.selection import Selection, select_units
+from caterpillar.services.playing import play, unit_reports
+from caterpillar.services.presets import find_preset
+from caterpillar.services.selection import select_units
 from caterpillar.store import jobs, syntheses, targets
 
 JOB_KIND = "synthesise"
@@ -30,30 +33,49 @@ class RequestedSynthesis:
 
 def request_synthesis(
     context: Context,
-    target_id: int,
+    target_id: int | None,
     corpus: str | None,
     preset: str | None,
     changes: Mapping[str, Any],
 ) -> RequestedSynthesis:
-    preset = preset or DEFAULT_PRESET
-    if preset not in PRESETS:
-        raise NotFoundError(
-            f"There is no preset named '{preset}'.",
-            received=preset,
-            allowed=list(PRESETS),
-            fix=did_you_mean(preset, PRESETS),
-        )
+    """With no target, the synthesis is free."""
     named = {} if corpus is None else {"corpus": corpus}
-    recipe = lay_over(PRESETS[preset].recipe, {**changes, **named})
     with context.engine.begin() as connection:
-        targets.get_target(connection, target_id)
-        check_recipe(connection, recipe)
-        synthesis_id = syntheses.insert_synthesis(
-            connection, target_id, preset, recipe.model_dump(mode="json")
+        kind = None if target_id is None else targets.get_target(connection, target_id).kind
+        preset = preset or DEFAULT_PRESETS[kind]
+        recipe = lay_over(find_preset(connection, preset).recipe, {**changes, **named})
+        return queue_synthesis(connection, target_id, preset, recipe)
+
+
+def queue_synthesis(
+    connection: Connection,
+    target_id: int | None,
+    preset: str,
+    recipe: Recipe,
+    parent_id: int | None = None,
+) -> RequestedSynthesis:
+    if target_id is not None:
+        targets.get_target(connection, target_id, keep=True)
+    elif recipe.target.duration is None:
+        raise InvalidInputError(
+            "There is neither a target nor a duration.",
+            fix="Give a target, or for free synthesis target.duration in the recipe.",
         )
-        job = jobs.enqueue(connection, JOB_KIND, {"synthesis_id": synthesis_id}, priority=PRIORITY)
-        syntheses.attach_job(connection, synthesis_id, job.id)
-        return RequestedSynthesis(syntheses.get_synthesis(connection, synthesis_id), job)
+    check_recipe(connection, recipe)
+    synthesis_id = syntheses.insert_synthesis(
+        connection, target_id, preset, recipe.model_dump(mode="json"), parent_id
+    )
+    job = jobs.enqueue(connection, JOB_KIND, {"synthesis_id": synthesis_id}, priority=PRIORITY)
+    syntheses.attach_job(connection, synthesis_id, job.id)
+    return RequestedSynthesis(syntheses.get_synthesis(connection, synthesis_id), job)
+
+
+def target_of(connection: Connection, synthesis: Row[Any]) -> Row[Any] | None:
+    if synthesis.is_free:
+        return None
+    if synthesis.target_id is None:
+        raise NotFoundError(f"The target of synthesis {synthesis.id} has been deleted.")
+    return targets.get_target(connection, synthesis.target_id)
 
 
 def run_synthesis(
@@ -61,45 +83,31 @@ def run_synthesis(
 ) -> dict[str, Any]:
     with context.engine.connect() as connection:
         synthesis = syntheses.get_synthesis(connection, arguments["synthesis_id"])
-        if synthesis.target_id is None:
-            raise NotFoundError("The target has been deleted.")
-        target = targets.get_target(connection, synthesis.target_id)
-    recipe = Recipe.model_validate(synthesis.recipe)
-    selection = select_units(context, target, recipe, progress)
-    rendering = render_selection(
-        context, selection, recipe, lambda done: progress(0.8 + 0.2 * done, "Rendering")
+        target = target_of(connection, synthesis)
+    recipe, source = Recipe.model_validate(synthesis.recipe), None
+    if target is not None:
+        source = load_source(context, target, lambda done: progress(0.1 * done, "Analysing"))
+    selection = select_units(
+        context,
+        source,
+        target.content_hash if target else None,
+        recipe,
+        lambda done, message: progress(0.1 + 0.7 * done, message),
     )
-    blob = context.blobs.put_bytes(encode(rendering.audio, "wav"))
+    rendering = play(context, selection, recipe, lambda done: progress(0.8 + done / 5, "Rendering"))
+    samples, rate = rendering.audio.samples, rendering.audio.sample_rate
     outcome = {
-        "total_cost": selection.path.total_cost,
-        "duration": selection.duration,
-        "sample_rate": rendering.audio.sample_rate,
-        "channels": rendering.audio.samples.shape[1],
-        "warnings": rendering.warnings,
+        "total_cost": selection.total_cost,
+        "duration": len(samples) / rate,
+        "sample_rate": rate,
+        "channels": samples.shape[1],
+        "warnings": [*selection.warnings, *rendering.warnings],
     }
-    with context.engine.begin() as connection:
-        syntheses.finish_synthesis(
-            connection, synthesis.id, blob.hash, outcome, _unit_reports(selection, rendering)
-        )
-    return {"synthesis_id": synthesis.id, "warnings": rendering.warnings}
-
-
-def _unit_reports(selection: Selection, rendering: Rendering) -> list[tuple[str, dict[str, Any]]]:
-    path, reports = selection.path, []
-    for position, placement in enumerate(rendering.placements):
-        unit = path.units[position]
-        sound = selection.sounds[int(selection.units.sound_ids[unit])]
-        report = {
-            "unit": int(selection.units.ids[unit]),
-            "sound": sound.name,
-            "sound_id": sound.id,
-            "source_start": placement.source_start,
-            "source_end": placement.source_end,
-            "start": placement.start,
-            "duration": placement.duration,
-            "gain_db": placement.gain_db,
-            "target_cost": float(path.target_costs[position]),
-            "join_cost": float(path.join_costs[position]),
-        }
-        reports.append((sound.content_hash, report))
-    return reports
+    reports, stored = unit_reports(selection, rendering), []
+    try:
+        with context.engine.begin() as connection:
+            stored.append(store_blob(context, connection, encode(rendering.audio, "wav")).hash)
+            syntheses.finish_synthesis(connection, synthesis.id, stored[0], outcome, reports)
+    finally:
+        release_blobs(context, stored)
+    return {"synthesis_id": synthesis.id, "warnings": outcome["warnings"]}

@@ -34,6 +34,8 @@ def load_catalogue(connection: Connection) -> Catalogue:
             row.width,
             declared.scale if declared else "linear",
             tuple(declared.element_names or ()) if declared else (),
+            declared.gain_law if declared else None,
+            declared is not None and declared.source in ("curve", "static"),
         )
     slots = connection.execute(
         text(

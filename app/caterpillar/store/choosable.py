@@ -1,11 +1,12 @@
-"""Which of a corpus's segmentations a selection uses when its recipe names no unit types."""
+"""Which of a corpus's segmentations a selection uses."""
 
 from collections.abc import Sequence
 
 from sqlalchemy import Connection, text
 
+from caterpillar.analysis.segmentation import Segmentation
 from caterpillar.store.literals import ids_sql, text_sql
-from caterpillar.store.scope import Scope
+from caterpillar.store.scope import NO_REPRESENTANTS, OF_SOUNDS, Scope
 
 PREFERRED_TYPES = ("grain", "segment", "note", "phone", "whole")
 
@@ -39,3 +40,39 @@ def unit_types_in(connection: Connection, scope: Scope) -> list[str]:
         f" WHERE {' AND '.join(scope.conditions)} ORDER BY 1"
     )
     return list(connection.scalars(text(query)))
+
+
+def runs_cut_like(
+    connection: Connection, sound_ids: Sequence[int], segmentation: Segmentation
+) -> dict[int, int]:
+    """By sound, a run that cut it just so, if there is one."""
+    rows = connection.execute(
+        text(f"""
+            SELECT base_file_id, min(id) FROM analysis_run_view
+            WHERE base_file_id = ANY ({ids_sql(sound_ids)}) AND component = 'segmentation'
+              AND arguments = :arguments AND version = :version AND NOT is_edited
+            GROUP BY base_file_id
+        """),
+        {"arguments": str(segmentation), "version": str(segmentation.version)},
+    )
+    return {sound_id: run_id for sound_id, run_id in rows}
+
+
+def covered_by(scope: Scope, run_ids: Sequence[int]) -> Scope:
+    """In place of the scope's units, those of these runs whose middles lie within them."""
+    covered = f"""unit.id IN (
+        SELECT cut.id FROM (
+            SELECT unit.base_file_id,
+                   range_agg(numrange(unit.start_time::numeric, unit.end_time::numeric)) AS spans
+            FROM unit JOIN base_file sound ON sound.id = unit.base_file_id
+            WHERE {" AND ".join(scope.conditions)} GROUP BY 1
+        ) held JOIN unit cut USING (base_file_id)
+        WHERE cut.analysis_run_id = ANY ({ids_sql(run_ids)})
+          AND spans @> ((cut.start_time + cut.end_time) / 2)::numeric
+    )"""
+    # Units that are cut for a recipe are in no category, so their sounds' categories count.
+    member = """coalesce((
+        SELECT whole.id FROM analysis_run run JOIN unit whole USING (base_file_id)
+        WHERE run.id = unit.analysis_run_id AND run.is_on_demand AND whole.type = 'representant'
+    ), unit.id)"""
+    return Scope((OF_SOUNDS, NO_REPRESENTANTS, covered), scope.filters, member)

@@ -1,86 +1,221 @@
-"""The target cost (equation 16.3) as SQL.
+"""The target cost (equations 16.3 and 16.4) as SQL on a unit `u` and a target unit `t`.
 
 Terms that are plain squared distances are scaled by √weight/spread and packed into one vector,
-whose distance pgvector computes. The others are arithmetic on a unit `u` and a target `t`.
+whose distance pgvector computes. The others are arithmetic on columns. Each row also has the
+columns of its neighbours, under a suffix, for the context cost.
 """
 
 import math
-from collections.abc import Callable
+import re
 from dataclasses import dataclass
 
 from caterpillar.selection.costs import (
     DURATION_TOLERANCE,
-    GAIN_LAWS,
     LARGEST_SHORTFALL,
     TargetCost,
     Term,
     duration_spread,
 )
 from caterpillar.selection.features import Feature
+from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.store.literals import number_sql
 from caterpillar.store.pool import Pool, comparable_sql
 
-
-@dataclass(frozen=True)
-class CostSql:
-    point: str
-    """The vector of a row that has the pool's columns."""
-    carried: list[str]
-    """The columns that `cost` reads beside `point`."""
-    cost: str
+_COLUMN = re.compile(r"\b([ut])\.(\w+)")
 
 
-def cost_sql(cost: TargetCost, pool: Pool) -> CostSql:
-    axes: list[str] = []
-    parts = ["vector_l2_squared_distance(u.point, t.point)"]
-    carried = list(pool.columns[cost.level])
-    for term in cost.terms:
-        distance = _special_distance(term.feature, cost)
-        if distance is None:
-            axes += _axes(term, pool)
-        else:
-            parts.append(f"{number_sql(term.weight)} * ({distance(term.feature, cost, pool)})")
-            carried += pool.columns[term.feature]
-    point = f"ARRAY[{', '.join(axes or ['0'])}]::real[]::vector"
-    return CostSql(point, list(dict.fromkeys(carried)), " + ".join(parts))
-
-
-def _special_distance(
-    feature: Feature, cost: TargetCost
-) -> Callable[[Feature, TargetCost, Pool], str] | None:
-    if feature.descriptor.name == "duration" and feature.is_level:
-        return _duration_distance
-    if cost.max_gain_db is not None and feature.descriptor.name in GAIN_LAWS and feature.is_level:
-        return _distance_after_gain
-    return None
-
-
-def _axes(term: Term, pool: Pool) -> list[str]:
-    """As `scaling.embed`, times √weight."""
-    scale, columns = pool.scales[term.feature], pool.columns[term.feature]
-    root = math.sqrt(term.weight)
+def axes_sql(feature: Feature, weight: float, pool: Pool) -> list[str]:
+    """As `scaling.embed`, times √weight, on a row with the pool's columns."""
+    scale, columns, root = pool.scales[feature], pool.columns[feature], math.sqrt(weight)
     axes = [
-        f"coalesce(({comparable_sql(term.feature, column)} - {number_sql(centre)})"
+        f"coalesce(({comparable_sql(feature, column)} - {number_sql(centre)})"
         f" * {number_sql(root / scale.spread)}, 0)"
         for column, centre in zip(columns, scale.centre, strict=True)
     ]
     return [*axes, f"({columns[0]} IS NULL)::int * {number_sql(root)}"]
 
 
-def _duration_distance(feature: Feature, _: TargetCost, pool: Pool) -> str:
-    column = pool.columns[feature][0]
-    spread = number_sql(duration_spread(pool.scales[feature]))
-    z = f"least(abs(u.{column} - t.{column}) / {spread}, {LARGEST_SHORTFALL})"
-    return (
-        f"CASE WHEN u.{column} < t.{column} - {number_sql(DURATION_TOLERANCE)}"
-        f" THEN exp(2 * {z}) ELSE {z} * {z} END"
-    )
+def suffix(offset: int) -> str:
+    """Of the columns of the neighbour that many units ahead, or behind."""
+    return f"_{'next' if offset > 0 else 'last'}{abs(offset)}" if offset else ""
 
 
-def _distance_after_gain(feature: Feature, cost: TargetCost, pool: Pool) -> str:
-    level, spread = pool.columns[cost.level][0], number_sql(pool.scales[feature].spread)
-    gain = f"least(t.{level}::float8 - u.{level}, {number_sql(cost.max_gain_db or 0)})"
-    exponent = GAIN_LAWS[feature.descriptor.name]
-    change = f"+ {gain}" if exponent is None else f"* 10 ^ ({gain} * {number_sql(exponent / 10)})"
-    differences = [f"((u.{name} {change} - t.{name}) / {spread})" for name in pool.columns[feature]]
-    return f"coalesce({' + '.join(f'{item} * {item}' for item in differences)}, 1)"
+@dataclass(frozen=True)
+class CostSql:
+    unit_columns: dict[str, str]
+    """The columns of `u`, as expressions on a row of the pool."""
+    target_columns: dict[str, str]
+    """The columns of `t`, on a row of the same form, in which infinity stands for unspecified."""
+    offsets: list[int]
+    """The neighbours that count."""
+    total: str
+    terms: dict[str, str]
+    """By name. They add up to `total`."""
+
+
+def cost_sql(cost: TargetCost, pool: Pool) -> CostSql:
+    return _Builder(cost, pool).build()
+
+
+class _Builder:
+    def __init__(self, cost: TargetCost, pool: Pool) -> None:
+        self.cost, self.pool = cost, pool
+        self.units = {"is_there": "true", "is_grain": "type = 'grain'"}
+        self.targets = {"is_there": "true"}
+        for feature, names in pool.columns.items():
+            for name in names:
+                self.units[name] = comparable_sql(feature, name)
+                self.targets[name] = comparable_sql(feature, f"nullif({name}, 'Infinity')")
+                self.targets[f"has_{name}"] = f"{name} IS DISTINCT FROM 'Infinity'"
+
+    def build(self) -> CostSql:
+        axes: list[str] = []
+        packed, others = {}, {}
+        for term in self.cost.terms:
+            name = short_name(term.feature)
+            if self._is_plain(term) and not term.is_partial:
+                first = len(axes) + 1
+                axes += axes_sql(term.feature, term.weight, self.pool)
+                ours, theirs = (f"({x}.point::real[])[{first} : {len(axes)}]::vector" for x in "ut")
+                packed[name] = f"vector_l2_squared_distance({ours}, {theirs})"
+            else:
+                others[name] = self._term(term)
+        for item in self.cost.class_terms:
+            column = self.pool.class_columns[item.name]
+            self.units[column] = f"(dense_rank() OVER (ORDER BY {column}))::int"
+            self.targets[column] = column
+            others[item.name] = f"{number_sql(item.weight)} * t.{column}[u.{column}]"
+        others |= self._prices()
+        self.units["point"] = self.targets["point"] = _vector(axes)
+        point = ["vector_l2_squared_distance(u.point, t.point)"] if axes else []
+        own = " + ".join([*point, *others.values()]) or "0::float8"
+        context = self._context(own)
+        if context:
+            others["context"] = " + ".join(context.values())
+        total = f"{own} + {others['context']}" if context else own
+        used = set(_COLUMN.findall(own)) | (
+            {("u", "is_there"), ("t", "is_there")} if context else set()
+        )
+        return CostSql(
+            {name: sql for name, sql in self.units.items() if ("u", name) in used},
+            {name: sql for name, sql in self.targets.items() if ("t", name) in used},
+            list(context),
+            total,
+            packed | others,
+        )
+
+    def _context(self, own: str) -> dict[int, str]:
+        """A unit that lacks a neighbour where the target has one is 1 away in every term."""
+        weights = [term.weight for term in self.cost.terms + self.cost.class_terms]
+        parts = {}
+        for distance, weight in enumerate(self.cost.context, 1):
+            for offset in (-distance, distance) if weight else ():
+                theirs = _COLUMN.sub(rf"\1.\2{suffix(offset)}", own)
+                parts[offset] = (
+                    f"{number_sql(weight)} * CASE WHEN t.is_there{suffix(offset)} IS NULL THEN 0"
+                    f" WHEN u.is_there{suffix(offset)} IS NULL THEN {number_sql(sum(weights))}"
+                    f" ELSE {theirs} END"
+                )
+        return parts
+
+    def _is_plain(self, term: Term) -> bool:
+        feature, cost = term.feature, self.cost
+        is_changed = cost.is_amplified(feature) or cost.is_transposed(feature)
+        return not (term.is_asymmetric or is_changed or feature == cost.duration)
+
+    def _term(self, term: Term) -> str:
+        first = self.pool.columns[term.feature][0]
+        if self._is_plain(term):
+            name, vector = f"point_{first}", _vector(axes_sql(term.feature, term.weight, self.pool))
+            self.units[name] = vector
+            self.targets[name] = f"CASE WHEN {self.targets[f'has_{first}']} THEN {vector} END"
+            return f"coalesce(vector_l2_squared_distance(u.{name}, t.{name}), 0)"
+        distance = self._shortfall(term.feature) if term.is_asymmetric else self._squared(term)
+        weighed = f"{number_sql(term.weight)} * ({distance})"
+        return f"CASE WHEN t.has_{first} THEN {weighed} ELSE 0 END" if term.is_partial else weighed
+
+    def _squared(self, term: Term) -> str:
+        scale, names = self.pool.scales[term.feature], self.pool.columns[term.feature]
+        spread = duration_spread(scale) if term.feature == self.cost.duration else scale.spread
+        squares = [
+            f"((coalesce({self._played(term.feature, name)}, {number_sql(centre)})"
+            f" - coalesce(t.{name}, {number_sql(centre)})) / {number_sql(spread)}) ^ 2"
+            for name, centre in zip(names, scale.centre, strict=True)
+        ]
+        if term.feature not in (self.cost.level, self.cost.duration):
+            squares.append(f"((u.{names[0]} IS NULL) <> (t.{names[0]} IS NULL))::int")
+        return " + ".join(squares)
+
+    def _shortfall(self, feature: Feature) -> str:
+        name = self.pool.columns[feature][0]
+        excess = f"({self._played(feature, name)} - t.{name})"
+        spread = number_sql(duration_spread(self.pool.scales[feature]))
+        return (
+            f"CASE WHEN {excess} >= {number_sql(-DURATION_TOLERANCE)}"
+            f" THEN least(abs({excess}) / {spread}, {number_sql(LARGEST_SHORTFALL)}) ^ 2"
+            f" WHEN {excess} < 0"
+            f" THEN exp(2 * least(-{excess} / {spread}, {number_sql(LARGEST_SHORTFALL)}))"
+            f" ELSE ((u.{name} IS NULL) <> (t.{name} IS NULL))::int END"
+        )
+
+    def _played(self, feature: Feature, name: str) -> str:
+        """As `transformed.Placed.values`, in the units in which values are compared."""
+        law = feature.descriptor.gain_law
+        if self.cost.is_amplified(feature):
+            if isinstance(law, float | int):
+                return f"(u.{name} * 10 ^ ({self._gain()} * {number_sql(law / 10)}))"
+            return f"(u.{name} + {self._gain()})"
+        if self.cost.is_transposed(feature):
+            return f"(u.{name} + {self._semitones()})"
+        if feature == self.cost.duration:
+            stretch = self._stretch()
+            return f"({self._length()} * {stretch})" if stretch else self._length()
+        return f"u.{name}"
+
+    def _gain(self) -> str:
+        level = self.pool.columns[self.cost.level][0]
+        most = number_sql(self.cost.transform.max_gain_db)
+        return f"least(coalesce(t.{level} - u.{level}, 0), {most})"
+
+    def _semitones(self) -> str:
+        names = [self.pool.columns[feature][0] for feature in self.cost.pitches]
+        mean = " + ".join(f"coalesce(t.{name} - u.{name}, 0)" for name in names)
+        if len(names) > 1:
+            known = ", ".join(f"t.{name} - u.{name}" for name in names)
+            mean = f"({mean}) / greatest(num_nonnulls({known}), 1)"
+        most = self.cost.transform.max_transposition
+        return f"greatest(least({mean}, {number_sql(most)}), {number_sql(-most)})"
+
+    def _length(self) -> str:
+        """After transposition. A grain that is sped up reads on in its source."""
+        own = f"u.{self.pool.columns[self.cost.duration][0]}"
+        if not self.cost.pitches:
+            return own
+        shift = f"least({self._semitones()}, CASE WHEN u.is_grain THEN 0::float8 END)"
+        return f"({own} / 2 ^ ({shift} / 12))"
+
+    def _stretch(self) -> str | None:
+        transform = self.cost.transform
+        if transform.max_stretch == 1 or transform.duration == "natural":
+            return None
+        least = 1 / transform.max_stretch if transform.duration == "fit" else 1
+        wanted = f"t.{self.pool.columns[self.cost.duration][0]}"
+        return (
+            f"least(greatest({wanted} / greatest({self._length()}, 1e-6), {number_sql(least)}),"
+            f" {number_sql(transform.max_stretch)})"
+        )
+
+    def _prices(self) -> dict[str, str]:
+        """What the transformations themselves cost."""
+        transform, stretch, prices = self.cost.transform, self._stretch(), {}
+        if self.cost.pitches and transform.transposition_cost:
+            price = number_sql(transform.transposition_cost)
+            prices["transposition"] = f"{price} * {self._semitones()} ^ 2"
+        if stretch and transform.stretch_cost:
+            price = number_sql(transform.stretch_cost / math.log(2) ** 2)
+            prices["stretch"] = f"{price} * ln({stretch}) ^ 2"
+        return prices
+
+
+def _vector(axes: list[str]) -> str:
+    return f"ARRAY[{', '.join(axes or ['0'])}]::real[]::vector"

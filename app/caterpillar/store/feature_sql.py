@@ -41,12 +41,13 @@ class FeatureSql:
         """An expression for each element of `feature`."""
         return [self._value(feature, element) for element in feature.elements]
 
-    def condition(self, filter_: Filter) -> str:
+    def condition(self, filter_: Filter, member: str = "unit.id") -> str:
+        """`member` is the id of the unit whose categories count."""
         if filter_.subject == "category":
             names = ", ".join(text_sql(str(value)) for value in filter_.values)
             return (
                 f"{'NOT ' if filter_.operator == '!=' else ''}EXISTS (SELECT FROM unit_in_corpus"
-                " WHERE unit_id = unit.id"
+                f" WHERE unit_id = {member}"
                 f" AND corpus_id IN (SELECT id FROM corpus WHERE name IN ({names})))"
             )
         if isinstance(filter_.subject, Feature):

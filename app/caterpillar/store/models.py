@@ -229,6 +229,8 @@ class Synthesis(Model):
     __tablename__ = "synthesis"
     id: Mapped[Key]
     target_id: Mapped[int | None] = _refers("target", on_delete="SET NULL")
+    is_free: Mapped[bool]
+    parent_id: Mapped[int | None] = _refers("synthesis", on_delete="SET NULL")
     job_id: Mapped[int | None] = _refers("job", on_delete="SET NULL")
     preset: Mapped[str]
     recipe: Mapped[Json]

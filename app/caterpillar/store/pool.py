@@ -1,20 +1,22 @@
 """The pool: a temporary table of the units that one selection may choose from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from sqlalchemy import Connection, text
 
 from caterpillar.errors import InvalidInputError
+from caterpillar.selection.costs import ClassTerm
 from caterpillar.selection.features import Feature
+from caterpillar.selection.filters import Filter
 from caterpillar.selection.joins import Indices
 from caterpillar.selection.scaling import LOWEST_HZ, Scale
 from caterpillar.selection.units import CorpusUnits
 from caterpillar.store.bulk import read_matrix
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.feature_sql import FeatureSql
-from caterpillar.store.literals import ids_sql
+from caterpillar.store.literals import ids_sql, text_sql
 from caterpillar.store.scope import Scope
 
 MOST_NUMBERS = 700
@@ -30,6 +32,16 @@ class Pool:
     size: int
     columns: Mapping[Feature, Sequence[str]]
     scales: Mapping[Feature, Scale]
+    class_columns: Mapping[str, str]
+    """By class term, the column of each unit's classes, which is a text[]."""
+    filter_numbers: Mapping[str, int]
+    """By a target unit's filter, its subscript in the column `passes`."""
+    spaces: dict[str, str] = field(default_factory=dict)
+    """The tables that have been derived from it, by their queries."""
+
+    def passing(self, filters: Sequence[str], alias: str) -> str:
+        tests = (f"{alias}.passes[{self.filter_numbers[item]}]" for item in filters)
+        return " AND ".join(["true", *tests])
 
 
 def comparable_sql(feature: Feature, value: str) -> str:
@@ -41,7 +53,12 @@ def comparable_sql(feature: Feature, value: str) -> str:
 
 
 def build_pool(
-    connection: Connection, catalogue: Catalogue, scope: Scope, features: Sequence[Feature]
+    connection: Connection,
+    catalogue: Catalogue,
+    scope: Scope,
+    features: Sequence[Feature],
+    class_terms: Sequence[ClassTerm] = (),
+    unit_filters: Sequence[Filter] = (),
 ) -> Pool:
     """The tables last until the transaction ends."""
     sql = FeatureSql(catalogue)
@@ -60,6 +77,11 @@ def build_pool(
             allowed={"most": MOST_NUMBERS},
             fix="Weigh fewer vector features.",
         )
+    class_columns = {term.name: f"k{number}" for number, term in enumerate(class_terms)}
+    selected += [f"{_classes(t, sql, scope)} AS {class_columns[t.name]}" for t in class_terms]
+    if unit_filters:
+        tests = ", ".join(sql.condition(item, scope.member) for item in unit_filters)
+        selected.append(f"ARRAY[{tests}] AS passes")
     where = scope.where(sql)
     size = connection.execute(
         text(f"""
@@ -75,9 +97,11 @@ def build_pool(
     ).rowcount
     connection.execute(
         text("""
+            CREATE INDEX ON pool (rank);
             ANALYZE pool (rank, id);
             CREATE TEMPORARY TABLE pool_link ON COMMIT DROP AS
-            SELECT previous.rank AS previous, following.rank AS following
+            SELECT previous.rank AS previous, following.rank AS following,
+                   previous.type = following.type AS is_same_type
             FROM next_unit
             JOIN pool previous ON previous.id = previous_id
             JOIN pool following ON following.id = next_id;
@@ -85,11 +109,12 @@ def build_pool(
             ANALYZE pool_link
         """)
     )
-    return Pool(size, columns, _scales(connection, columns))
+    numbers = {item.text: number for number, item in enumerate(unit_filters, 1)}
+    return Pool(size, columns, _scales(connection, columns), class_columns, numbers)
 
 
 def read_pool_units(connection: Connection, pool: Pool, ranks: Indices) -> CorpusUnits:
-    """The units with these sorted ranks."""
+    ranks = np.unique(ranks)
     chosen = f"SELECT unnest({ids_sql(ranks.tolist())})"
     rest = f"FROM pool WHERE rank IN ({chosen}) ORDER BY rank"
     names = [name for names in pool.columns.values() for name in names]
@@ -100,6 +125,7 @@ def read_pool_units(connection: Connection, pool: Pool, ranks: Indices) -> Corpu
     )
     edges = np.cumsum([4, *(feature.width for feature in pool.columns)])
     return CorpusUnits(
+        ranks=ranks,
         ids=table[:, 0].astype(np.int64),
         sound_ids=table[:, 1].astype(np.int64),
         starts=table[:, 2],
@@ -110,27 +136,19 @@ def read_pool_units(connection: Connection, pool: Pool, ranks: Indices) -> Corpu
     )
 
 
-def commonest_segmentation(connection: Connection) -> str | None:
-    """The segmentation that made most of the pool's seconds."""
-    found = connection.scalar(
-        text("""
-            SELECT arguments FROM (
-                SELECT analysis_run_id AS id, sum(end_time - start_time) AS seconds
-                FROM pool GROUP BY 1
-            ) per_run JOIN analysis_run_view USING (id)
-            GROUP BY arguments ORDER BY sum(seconds) DESC, arguments LIMIT 1
-        """)
-    )
-    return None if found is None else str(found)
-
-
-def spans_of_content(connection: Connection, content_hash: str) -> list[tuple[float, float]]:
-    """Where the pool's units lie in the sound with these bytes, if it has any."""
-    query = text(
-        "SELECT DISTINCT start_time, end_time FROM pool"
-        " JOIN base_file ON base_file.id = base_file_id WHERE content_hash = :hash ORDER BY 1, 2"
-    )
-    return [(row[0], row[1]) for row in connection.execute(query, {"hash": content_hash})]
+def _classes(term: ClassTerm, sql: FeatureSql, scope: Scope) -> str:
+    if term.feature is not None:
+        return f"array_remove(ARRAY[({sql.values(term.feature)[0]})::text], NULL)"
+    branch = "true"
+    if term.root is not None:
+        branch = f"""class.id IN (
+            SELECT child_id FROM is_a JOIN descriptor root ON root.id = parent_id
+            WHERE root.kind = 'category' AND root.name = {text_sql(term.root)}
+        )"""
+    return f"""ARRAY(
+        SELECT class.name FROM unit_in_corpus JOIN descriptor class ON class.id = corpus_id
+        WHERE unit_id = {scope.member} AND class.kind = 'category' AND {branch} ORDER BY 1
+    )"""
 
 
 def _scales(

@@ -1,18 +1,20 @@
 """Preselection: the best candidates for every target unit, by target cost, in SQL."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection
 
 from caterpillar.selection.costs import TargetCost
 from caterpillar.selection.joins import Indices
-from caterpillar.selection.recipe import SearchOptions
 from caterpillar.selection.scaling import Floats
-from caterpillar.selection.units import TargetUnits
-from caterpillar.store.bulk import Column, copy_into, read_matrix
-from caterpillar.store.cost_sql import CostSql, cost_sql
+from caterpillar.selection.units import Candidates, TargetUnits
+from caterpillar.store.bulk import read_matrix
+from caterpillar.store.cost_sql import cost_sql
+from caterpillar.store.cost_tables import build_target_table, unit_table
+from caterpillar.store.literals import ids_sql
 from caterpillar.store.pool import Pool
 
 # Of each target unit's candidates, this many have their successors added.
@@ -22,98 +24,113 @@ _PAIRS_PER_STATEMENT = 20_000_000
 
 
 @dataclass(frozen=True)
-class Candidates:
-    """Parallel arrays, sorted by position and then rank."""
+class Excluded:
+    ranks: Sequence[int] = ()
+    sound_ids: Sequence[int] = ()
 
-    positions: Indices
-    ranks: Indices
-    costs: Floats
-
-
-def preselect(
-    connection: Connection,
-    pool: Pool,
-    cost: TargetCost,
-    target: TargetUnits,
-    search: SearchOptions,
-    progress: Callable[[float], None] = lambda fraction: None,
-) -> Candidates:
-    sql = cost_sql(cost, pool)
-    _build_spaces(connection, pool, sql, cost, target)
-    step = max(16, _PAIRS_PER_STATEMENT // max(pool.size, 1))
-    for first in range(0, len(target), step):
-        connection.execute(
-            text(f"""
-                INSERT INTO candidate
-                SELECT t.position, best.* FROM wanted t, LATERAL (
-                    SELECT u.rank, {sql.cost} AS cost FROM space u
-                    ORDER BY cost, u.rank LIMIT {search.candidates}
-                ) best
-                WHERE t.position >= {first} AND t.position < {first + step}
-            """)
-        )
-        progress(min(1.0, (first + step) / len(target)))
-    if search.continuation and search.candidates < pool.size:
-        _add_continuations(connection, sql, search.continuation)
-    positions, ranks, costs = read_matrix(
-        connection, ["position", "rank", "cost"], "FROM candidate"
-    ).T
-    connection.execute(text("DROP TABLE space, wanted, wanted_values, candidate"))
-    _, kept = np.unique(positions * (pool.size + 1) + ranks, return_index=True)
-    return Candidates(positions[kept].astype(np.intp), ranks[kept].astype(np.intp), costs[kept])
+    def condition(self) -> str:
+        lists = {"rank": self.ranks, "sound_id": self.sound_ids}
+        tests = [f"u.{name}::bigint <> ALL ({ids_sql(ids)})" for name, ids in lists.items() if ids]
+        return " AND ".join(["true", *tests])
 
 
-def _build_spaces(
-    connection: Connection, pool: Pool, sql: CostSql, cost: TargetCost, target: TargetUnits
-) -> None:
-    """Units and target units become vectors by one expression, so equal values cost nothing."""
-    values: dict[str, Column] = {
-        name: target.values[feature][:, index].astype(np.float32)
-        for feature in cost.features
-        for index, name in enumerate(pool.columns[feature])
-    }
-    columns = "".join(f", {name} real" for name in values)
-    connection.execute(
-        text(f"CREATE TEMPORARY TABLE wanted_values (position int, is_joined boolean{columns})")
-    )
-    positions = np.arange(len(target), dtype=np.int32)
-    copy_into(
-        connection,
-        "wanted_values",
-        {"position": positions, "is_joined": target.is_joined, **values},
-    )
-    selected = ", ".join([f"{sql.point} AS point", *sql.carried])
-    connection.execute(
-        text(f"""
-            CREATE TEMPORARY TABLE space AS SELECT rank, {selected} FROM pool;
-            CREATE TEMPORARY TABLE wanted AS
-            SELECT position, is_joined, {selected} FROM wanted_values;
-            CREATE TEMPORARY TABLE candidate (position int, rank int, cost float8);
-            CREATE INDEX ON space (rank);
-            CREATE INDEX ON wanted (position)
-        """)
-    )
+class Preselector:
+    """Compares one target with the pool. Making another on the connection ends its use."""
 
+    def __init__(
+        self, connection: Connection, pool: Pool, cost: TargetCost, target: TargetUnits
+    ) -> None:
+        self.cost, self.target = cost.against(target), target
+        self._connection, self._pool = connection, pool
+        self._sql = cost_sql(self.cost, pool)
+        self._units = unit_table(connection, pool, self._sql)
+        self._wanted = build_target_table(connection, pool, self._sql, self.cost, target)
 
-def _add_continuations(connection: Connection, sql: CostSql, depth: int) -> None:
-    """Pruning by target cost alone would drop natural neighbours, whose join is free."""
-    connection.execute(
-        text(f"""
+    def best(
+        self,
+        count: int,
+        excluded: Excluded,
+        positions: Indices | None = None,
+        progress: Callable[[float], None] = lambda fraction: None,
+    ) -> Candidates:
+        """For each position, of the units that pass its filters."""
+        asked = np.arange(len(self.target)) if positions is None else positions
+        step = max(16, _PAIRS_PER_STATEMENT // max(self._pool.size, 1))
+        found, done = [np.empty((0, 3))], 0
+        for filters, group in self._by_filters(asked).items():
+            condition = f"{self._pool.passing(filters, 'u')} AND {excluded.condition()}"
+            for first in range(0, len(group), step):
+                batch = group[first : first + step]
+                found.append(self._scan(batch, count, condition, is_selective=bool(filters)))
+                done += len(batch)
+                progress(done / len(asked))
+        return Candidates.of(np.vstack(found))
+
+    def continuations(self, found: Candidates, depth: int, excluded: Excluded) -> Candidates:
+        """Pruning by target cost alone would drop natural neighbours, whose join is free."""
+        seeds = found.cheapest(CONTINUED)
+        reached = f"""
             WITH RECURSIVE reached (position, rank, steps) AS (
-                SELECT position, rank, 0 FROM (
-                    SELECT *, row_number() OVER (PARTITION BY position ORDER BY cost, rank) AS place
-                    FROM candidate
-                ) placed WHERE place <= {CONTINUED}
+                SELECT *, 0 FROM {_pairs(seeds.positions, seeds.ranks)}
                 UNION
-                SELECT position + 1, link.following, steps + 1 FROM reached, LATERAL (
+                SELECT position + 1, link.following::bigint, steps + 1 FROM reached, LATERAL (
                     SELECT following FROM pool_link WHERE previous = reached.rank OFFSET 0
                 ) link
                 WHERE steps < {depth}
             )
-            INSERT INTO candidate
-            SELECT pair.position, pair.rank, {sql.cost}
-            FROM (SELECT DISTINCT position, rank FROM reached WHERE steps > 0) pair
-            JOIN wanted t ON t.position = pair.position AND t.is_joined
-            CROSS JOIN LATERAL (SELECT * FROM space WHERE rank = pair.rank OFFSET 0) u
-        """)
-    )
+            SELECT DISTINCT position, rank FROM reached WHERE steps > 0
+        """
+        groups = self._by_filters(np.arange(len(self.target)))
+        passes = " OR ".join(
+            f"t.position = ANY ({ids_sql(group)}) AND {self._pool.passing(filters, 'u')}"
+            for filters, group in groups.items()
+            if self.target.filters
+        )
+        condition = f"t.is_joined AND {excluded.condition()} AND ({passes or 'true'})"
+        return Candidates.of(self._evaluate(f"({reached}) pair", [self._sql.total], condition))
+
+    def costs_of(self, positions: Indices, ranks: Indices) -> Candidates:
+        return Candidates.of(self._evaluate(_pairs(positions, ranks), [self._sql.total]))
+
+    def terms_of(self, ranks: Indices) -> dict[str, Floats]:
+        """By name, each term of the cost of one unit for every position."""
+        pairs, terms = _pairs(np.arange(len(ranks)), ranks), self._sql.terms
+        rows = self._evaluate(pairs, list(terms.values()))
+        return dict(zip(terms, rows[np.argsort(rows[:, 0]), 2:].T, strict=True))
+
+    def _by_filters(self, positions: Indices) -> dict[tuple[str, ...], list[int]]:
+        groups, filters = defaultdict(list), self.target.filters
+        for position in positions.tolist():
+            groups[filters[position] if filters else ()].append(position)
+        return groups
+
+    def _scan(
+        self, positions: list[int], count: int, condition: str, *, is_selective: bool
+    ) -> Floats:
+        rest = f"""
+            FROM (
+                WITH eligible AS {"" if is_selective else "NOT "}MATERIALIZED (
+                    SELECT * FROM {self._units} u WHERE {condition}
+                )
+                SELECT t.position, best.*
+                FROM ({self._wanted} WHERE position = ANY ({ids_sql(positions)}) OFFSET 0) t,
+                LATERAL (
+                    SELECT u.rank, {self._sql.total} AS cost FROM eligible u
+                    ORDER BY cost, u.rank LIMIT {count}
+                ) best
+            ) found
+        """
+        return read_matrix(self._connection, ["position", "rank", "cost"], rest)
+
+    def _evaluate(self, pairs: str, expressions: list[str], condition: str = "true") -> Floats:
+        rest = f"""
+            FROM {pairs},
+                 LATERAL ({self._wanted} WHERE position = pair.position OFFSET 0) t,
+                 LATERAL (SELECT * FROM {self._units} WHERE rank = pair.rank OFFSET 0) u
+            WHERE {condition}
+        """
+        return read_matrix(self._connection, ["t.position", "u.rank", *expressions], rest)
+
+
+def _pairs(positions: Indices, ranks: Indices) -> str:
+    return f"unnest({ids_sql(positions.tolist())}, {ids_sql(ranks.tolist())}) pair (position, rank)"

@@ -28,9 +28,12 @@ class Scope:
     conditions: tuple[str, ...] = (OF_SOUNDS,)
     """SQL on the tables `unit` and `sound`."""
     filters: tuple[Filter, ...] = ()
+    member: str = "unit.id"
+    """The id of the unit whose categories count as this one's."""
 
     def where(self, sql: FeatureSql) -> str:
-        return " AND ".join(["true", *self.conditions, *map(sql.condition, self.filters)])
+        filters = (sql.condition(item, self.member) for item in self.filters)
+        return " AND ".join(["true", *self.conditions, *filters])
 
     @property
     def features(self) -> list[Feature]:

@@ -17,14 +17,18 @@ _DESCRIBED = """
 
 
 def insert_synthesis(
-    connection: Connection, target_id: int, preset: str, recipe: Mapping[str, Any]
+    connection: Connection,
+    target_id: int | None,
+    preset: str,
+    recipe: Mapping[str, Any],
+    parent_id: int | None,
 ) -> int:
     query = text(
-        "INSERT INTO synthesis (target_id, preset, recipe)"
-        " VALUES (:target, :preset, :recipe) RETURNING id"
+        "INSERT INTO synthesis (target_id, is_free, preset, recipe, parent_id)"
+        " VALUES (:target, :target IS NULL, :preset, :recipe, :parent) RETURNING id"
     )
     values = {"target": target_id, "preset": preset, "recipe": json.dumps(recipe)}
-    return int(connection.scalar(query, values))
+    return int(connection.scalar(query, {**values, "parent": parent_id}))
 
 
 def attach_job(connection: Connection, synthesis_id: int, job_id: int) -> None:
@@ -61,17 +65,44 @@ def finish_synthesis(
         )
 
 
-def get_synthesis(connection: Connection, synthesis_id: int) -> Row[Any]:
-    query = text(f"{_DESCRIBED} WHERE synthesis.id = :id")
+def get_synthesis(connection: Connection, synthesis_id: int, *, keep: bool = False) -> Row[Any]:
+    """`keep` holds off its deletion until the transaction ends."""
+    lock = "FOR KEY SHARE OF synthesis" if keep else ""
+    query = text(f"{_DESCRIBED} WHERE synthesis.id = :id {lock}")
     row = connection.execute(query, {"id": synthesis_id}).first()
     if row is None:
         raise NotFoundError(f"There is no synthesis {synthesis_id}.", received=synthesis_id)
     return row
 
 
-def list_syntheses(connection: Connection, after_id: int, count: int) -> list[Row[Any]]:
-    query = text(f"{_DESCRIBED} WHERE synthesis.id > :after ORDER BY synthesis.id LIMIT :count")
-    return list(connection.execute(query, {"after": after_id, "count": count}))
+def list_syntheses(
+    connection: Connection, target_id: int | None, parent_id: int | None, after_id: int, count: int
+) -> list[Row[Any]]:
+    query = text(f"""
+        {_DESCRIBED} WHERE synthesis.id > :after AND (:target IS NULL OR target_id = :target)
+                       AND (:parent IS NULL OR parent_id = :parent)
+        ORDER BY synthesis.id LIMIT :count
+    """)
+    values = {"target": target_id, "parent": parent_id, "after": after_id, "count": count}
+    return list(connection.execute(query, values))
+
+
+def delete_synthesis(connection: Connection, synthesis_id: int) -> list[str]:
+    """Its revisions pass to its parent. Gives the hashes of the blobs that it referred to."""
+    values = {"id": synthesis_id}
+    audio, parent_id = connection.execute(
+        text("SELECT audio_hash, parent_id FROM synthesis WHERE id = :id FOR UPDATE"), values
+    ).first() or (None, None)
+    sources = text("SELECT DISTINCT content_hash FROM synthesis_unit WHERE synthesis_id = :id")
+    hashes = [*connection.scalars(sources, values), *filter(None, [audio])]
+    connection.execute(
+        text("""
+            UPDATE synthesis SET parent_id = :parent WHERE parent_id = :id;
+            DELETE FROM synthesis WHERE id = :id
+        """),
+        {**values, "parent": parent_id},
+    )
+    return hashes
 
 
 def chosen_units(connection: Connection, synthesis_id: int) -> list[Row[Any]]:

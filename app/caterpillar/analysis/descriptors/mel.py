@@ -43,7 +43,11 @@ def _timbre_bands(frames: Frames) -> Curve:
     "8 kHz, each at most 60 dB under the strongest; 0 in silence.",
 )
 def mfcc(frames: Frames) -> Curve:
-    bands = frames.shared(_timbre_bands)
+    return cepstrum(frames.shared(_timbre_bands))
+
+
+def cepstrum(bands: Curve) -> Curve:
+    """The mfcc (frames, COEFFICIENTS) of powers (frames, MEL_BANDS)."""
     relative = bands / np.maximum(bands.max(axis=1, keepdims=True), np.finfo(np.float32).tiny)
     above_floor = np.maximum(decibels(relative) + _CEPSTRUM_RANGE_DB, 0)
     return half_precision(scipy.fft.dct(above_floor, norm="ortho")[:, 1 : COEFFICIENTS + 1])

@@ -11,15 +11,17 @@ from caterpillar.api.audio import (
     stored_audio,
 )
 from caterpillar.api.dependencies import AppContext
-from caterpillar.api.schemas.common import Page, PageQuery, PathId
+from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.syntheses import (
     Report,
+    RevisionRequest,
     SynthesisOut,
+    SynthesisQuery,
     SynthesisRequest,
     SynthesisRequested,
 )
 from caterpillar.audio.decode import read_audio
-from caterpillar.services import syntheses, synthesise
+from caterpillar.services import revisions, syntheses, synthesise
 
 router = APIRouter(prefix="/syntheses", tags=["syntheses"])
 
@@ -34,8 +36,12 @@ def request_synthesis(context: AppContext, request: SynthesisRequest) -> Synthes
 
 
 @router.get("")
-def list_syntheses(context: AppContext, query: Annotated[PageQuery, Query()]) -> Page[SynthesisOut]:
-    rows = syntheses.list_syntheses(context, query.after_id(), query.limit + 1)
+def list_syntheses(
+    context: AppContext, query: Annotated[SynthesisQuery, Query()]
+) -> Page[SynthesisOut]:
+    rows = syntheses.list_syntheses(
+        context, query.target_id, query.parent_id, query.after_id(), query.limit + 1
+    )
     return query.page(rows, lambda row: SynthesisOut.model_validate(syntheses.summarise(row)))
 
 
@@ -43,6 +49,24 @@ def list_syntheses(context: AppContext, query: Annotated[PageQuery, Query()]) ->
 def get_synthesis(context: AppContext, synthesis_id: PathId) -> Report:
     """The report: the recipe, and each chosen unit with its source and costs."""
     return Report.model_validate(syntheses.get_report(context, synthesis_id))
+
+
+@router.delete("/{synthesis_id}", status_code=204)
+def delete_synthesis(context: AppContext, synthesis_id: PathId) -> None:
+    """Its revisions stay. If it is still running, it is cancelled."""
+    syntheses.delete_synthesis(context, synthesis_id)
+
+
+@router.post("/{synthesis_id}/revisions", status_code=202)
+def revise_synthesis(
+    context: AppContext, synthesis_id: PathId, request: RevisionRequest
+) -> SynthesisRequested:
+    """A new version: keep these units, ban those, and choose the rest again."""
+    changes = request.recipe.model_dump(mode="json", exclude_unset=True)
+    revision = revisions.Revision(request.keep, request.redo, request.ban, request.force, changes)
+    return SynthesisRequested.model_validate(
+        revisions.request_revision(context, synthesis_id, revision)
+    )
 
 
 @router.get("/{synthesis_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER)

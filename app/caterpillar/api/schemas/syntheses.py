@@ -1,11 +1,12 @@
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
 
-from caterpillar.api.schemas.common import Answer, Id, Problem, Request
+from caterpillar.api.schemas.common import Answer, Id, PageQuery, Problem, Request
 from caterpillar.api.schemas.jobs import JobOut
-from caterpillar.selection.recipe import Recipe
+from caterpillar.api.schemas.played import PlayedUnit
+from caterpillar.selection.recipe import Pin, Recipe, UnitId
 
 
 class SynthesisRequest(Request):
@@ -18,11 +19,13 @@ class SynthesisRequest(Request):
         }
     )
 
-    target_id: Id
+    target_id: Id | None = None
+    """Leave it out for free synthesis, whose length is `target.duration` in the recipe."""
     corpus: str | None = None
     """A corpus expression. It may stand in the recipe instead."""
     preset: str | None = None
-    """The recipe to start from. By default `mosaic`."""
+    """The recipe to start from. By default `mosaic` for a recording, `instrument` for a score,
+    `plain` for a table or curves, and `texture` without a target."""
     recipe: Recipe = Recipe()
     """Changes to the preset. What is left out keeps the preset's value."""
 
@@ -30,19 +33,66 @@ class SynthesisRequest(Request):
         return self.recipe.model_dump(mode="json", exclude_unset=True)
 
 
-class ChosenUnit(Answer):
+Index = Annotated[int, Field(ge=0, lt=2**31)]
+
+
+class RevisionRequest(Request):
+    model_config = ConfigDict(
+        json_schema_extra={
+            "examples": [
+                {"keep": [0, 1, 2, 3], "ban": [431]},
+                {"redo": [7], "force": [{"time": 0.35, "unit": 502}]},
+            ]
+        }
+    )
+
+    keep: list[Index] | None = Field(None, max_length=100_000)
+    """Places in the report's list of units, from 0. These are locked, and no others. With neither
+    `keep` nor `redo`, what was locked or forced stays."""
+    redo: list[Index] | None = Field(None, max_length=100_000)
+    """Instead of `keep`: all but these are locked."""
+    ban: list[UnitId] = Field(default_factory=list, max_length=100_000)
+    """Ids of units, beside those that were banned before."""
+    force: list[Pin] = Field(default_factory=list, max_length=100_000)
+    """Units to play at given places, such as alternatives from the report."""
+    recipe: Recipe = Recipe()
+    """Changes to the earlier version's recipe, such as other weights or another seed."""
+
+
+class SynthesisQuery(PageQuery):
+    target_id: Id | None = None
+    parent_id: Id | None = None
+    """Only the revisions of this synthesis."""
+
+
+class OfferedUnit(Answer):
     unit: int = Field(examples=[431])
+    type: str = Field(examples=["grain"])
     sound: str = Field(examples=["kicks/808.wav"])
     sound_id: int = Field(examples=[12])
     source_start: float = Field(examples=[0.0464])
     source_end: float = Field(examples=[0.0929])
-    start: float = Field(examples=[1.3003])
-    """Its place in the result."""
-    duration: float = Field(examples=[0.0464])
-    gain_db: float = Field(examples=[-6.2])
     target_cost: float = Field(examples=[0.21])
     join_cost: float = Field(examples=[0.04])
-    """Of the join from the unit before."""
+    """Of a chosen unit, the join from the one before. Of an alternative, both of its joins."""
+
+
+class ComparedValues(Answer):
+    target: float | None = Field(examples=[220.0])
+    unit: float | None = Field(examples=[218.4])
+    """After gain and transposition."""
+
+
+class ChosenUnit(PlayedUnit, OfferedUnit):
+    target_start: float = Field(examples=[1.3003])
+    """Where the target unit lies that it plays."""
+    target_end: float = Field(examples=[1.3467])
+    costs: dict[str, float] = Field(examples=[{"mfcc": 0.19, "f0": 0.02}])
+    """The weighted terms that add up to `target_cost`."""
+    values: dict[str, ComparedValues]
+    """By each weighted feature that is one number."""
+    alternatives: list[OfferedUnit]
+    """The runners-up for its place, best first."""
 
 
 class SynthesisOut(Answer):
@@ -50,6 +100,8 @@ class SynthesisOut(Answer):
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     error: Problem | None
     target_id: int | None = Field(examples=[40])
+    parent_id: int | None = Field(examples=[None])
+    """The version that this one is a revision of."""
     job_id: int | None = Field(examples=[31])
     preset: str = Field(examples=["mosaic"])
     recipe: Recipe

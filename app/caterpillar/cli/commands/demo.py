@@ -4,11 +4,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from caterpillar.cli.commands.add import add_sounds
-from caterpillar.cli.commands.synth import describe, synthesise
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import say
 from caterpillar.cli.files import check_writable, open_to_read, writing
 from caterpillar.cli.options import Server
+from caterpillar.cli.results import Destinations
 from caterpillar.cli.sound_files import find_sounds
 from caterpillar.errors import CaterpillarError
 
@@ -40,8 +40,8 @@ def demo(server: Server = None) -> None:
         print(outcome.summary(CORPUS), flush=True)
         with open_to_read(TARGET) as file:
             target = client.upload("/v1/targets", file, name=TARGET.name)
-        report = synthesise(client, RESULT, target_id=target["id"], corpus=CORPUS)
-    print(describe(report, RESULT))
+        accepted = client.post("/v1/syntheses", target_id=target["id"], corpus=CORPUS)
+        Destinations(RESULT).save(client, accepted)
     print(NEXT_STEPS)
 
 

@@ -1,0 +1,68 @@
+"""Renders a selection, and reports on each of its units."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from caterpillar.selection.recipe import Recipe
+from caterpillar.services.context import Context
+from caterpillar.services.selection import Selection
+from caterpillar.synthesis.parts import Part
+from caterpillar.synthesis.performance import Rendering, perform
+from caterpillar.synthesis.placement import Source, placement_report
+
+
+def play(
+    context: Context, selection: Selection, recipe: Recipe, progress: Callable[[float], None]
+) -> Rendering:
+    sounds = [selection.sounds[key] for key in {item.offer.sound_id for item in selection.choices}]
+    sources = {
+        sound.id: Source(
+            context.blobs.local_path(sound.content_hash),
+            round(sound.sample_rate),
+            sound.channels,
+            sound.duration,
+        )
+        for sound in sounds
+    }
+    parts = [
+        Part(
+            sources[choice.offer.sound_id],
+            choice.offer.source_start,
+            choice.offer.source_end,
+            choice.level,
+            has_clean_edges=choice.offer.type != "grain",
+            layer=choice.layer,
+            start=choice.start,
+            end=choice.end,
+            target_level=choice.target_level,
+            semitones=choice.semitones,
+            gain_db=choice.gain_db,
+        )
+        for choice in selection.choices
+    ]
+    target = selection.target
+    power = target.power() if recipe.transform.gain == "envelope" else None
+    return perform(parts, target.duration, recipe.transform, recipe.output, power, progress)
+
+
+def unit_reports(selection: Selection, rendering: Rendering) -> list[tuple[str, dict[str, Any]]]:
+    """For each unit, the content hash of its sound and its entry in the report."""
+    reports = []
+    for choice, placement in zip(selection.choices, rendering.placements, strict=True):
+        sound = selection.sounds[choice.offer.sound_id]
+        report = {
+            **asdict(choice.offer),
+            **placement_report(placement),
+            "sound": sound.name,
+            "target_start": choice.start,
+            "target_end": choice.end,
+            "costs": choice.costs,
+            "values": choice.values,
+            "alternatives": [
+                {**vars(offer), "sound": selection.sounds[offer.sound_id].name}
+                for offer in choice.alternatives
+            ],
+        }
+        reports.append((sound.content_hash, report))
+    return reports
