@@ -15,7 +15,6 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.alignment_rendered import found_onsets
 from caterpillar.alignment.aligner import align
 from caterpillar.alignment.evaluation import evaluate
 from caterpillar.alignment.methods import DEFAULT_METHOD, METHODS
@@ -23,6 +22,13 @@ from caterpillar.alignment.reference import read_reference, reference_onsets
 from caterpillar.alignment.signal import SAMPLE_RATE, mono_signal
 from caterpillar.audio.decode import read_audio
 from caterpillar.formats.scores import read_score
+
+
+def real_folders():
+    if "CATERPILLAR_TEST_DATA" not in os.environ:
+        sys.exit("Set CATERPILLAR_TEST_DATA to the folder of test recordings.")
+    tables = Path(os.environ["CATERPILLAR_TEST_DATA"]).glob("alignment/*/notes.csv")
+    return sorted((path.parent for path in tables), reverse=True)
 
 
 def recording(folder, score_pattern="score*.mid"):
@@ -75,18 +81,15 @@ def main():
     parser.add_argument("--method", choices=METHODS, nargs="+", default=[DEFAULT_METHOD])
     parser.add_argument("--score", default="score*.mid", help="or 'score.m*x*l' for MusicXML")
     arguments = parser.parse_args()
-    if "CATERPILLAR_TEST_DATA" not in os.environ:
-        sys.exit("Set CATERPILLAR_TEST_DATA to the folder of test recordings.")
-    data = Path(os.environ["CATERPILLAR_TEST_DATA"]) / "alignment"
     aligners = {
-        name: lambda audio, score, name=name: found_onsets(align(audio, score, name))
+        name: lambda audio, score, name=name: align(audio, score, name).onsets
         for name in arguments.method
     }
     if importlib.util.find_spec("synctoolbox"):
         aligners["synctoolbox"] = synctoolbox_onsets
     else:
         print("synctoolbox is not installed, so there is no comparison.")
-    folders = sorted((path.parent for path in data.glob("*/notes.csv")), reverse=True)
+    folders = real_folders()
     for aligner in aligners.values():
         aligner(*recording(folders[0])[:2])
     for folder in folders:
@@ -98,7 +101,8 @@ def main():
             speed = audio.duration / (time.process_time() - began)
             print(
                 f"  {name:12} mean {1000 * result.mean_error_of_all:5.1f} ms, "
-                f"median {1000 * result.median_error:4.1f}, bias {1000 * result.mean_offset:+5.1f}, "
+                f"median {1000 * result.median_error:4.1f}, "
+                f"bias {1000 * result.mean_offset:+5.1f}, "
                 f"{result.within_50_ms:6.1%} within 50 ms, {result.within_100_ms:6.1%} within 100, "
                 f"{result.miss_rate:.1%} missed, {speed:3.0f} times real time"
             )
