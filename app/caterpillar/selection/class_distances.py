@@ -36,7 +36,7 @@ class Hierarchy:
             lengths[index[one], index[other]] = min(length, lengths[index[one], index[other]])
         graph = csgraph_from_dense(lengths, null_value=np.inf)
         ways = {
-            name: dijkstra(graph, directed=False, indices=index[name])
+            name: dijkstra(graph, directed=False, indices=[index[name]])[0]
             for name in sources
             if name in index
         }

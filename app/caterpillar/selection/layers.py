@@ -5,6 +5,7 @@ power, which keeps the level right and checks what lies above the bands.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Mix:
         empty = np.zeros((count, 0, width)), np.zeros((count, 0))
         return cls(wanted, floor + _TINY, 10 ** (max_gain_db / 10), *empty).with_layer(first)
 
-    @property
+    @cached_property
     def total(self) -> Floats:
         return np.asarray(np.einsum("pl,plb->pb", self.gains, self.parts))
 
@@ -65,11 +66,9 @@ class Mix:
 
     def errors_with(self, positions: Indices, further: Floats) -> Floats:
         """The error if each of the spectra `further` joined the mix at its position."""
-        wanted = self.wanted[positions].astype(np.float32)
-        parts = np.stack([self.total[positions], further], axis=1).astype(np.float32)
+        wanted, parts = self.wanted[positions], np.stack([self.total[positions], further], axis=1)
         gains = np.column_stack([np.full(len(further), 0.5), self._first_guess(wanted, further)])
-        ceilings = np.array([1, self.ceiling], np.float32)
-        gains = self._fit(parts, wanted, gains.astype(np.float32), ceilings, _ROUNDS)
+        gains = self._fit(parts, wanted, gains, np.array([1, self.ceiling]), _ROUNDS)
         return self._error(np.einsum("pl,plb->pb", gains, parts), wanted)
 
     def with_layer(self, further: Floats) -> "Mix":
@@ -94,7 +93,7 @@ class Mix:
         self, parts: Floats, wanted: Floats, gains: Floats, ceilings: Floats, rounds: int
     ) -> Floats:
         """Each gain moves by the mean difference in the bands where its layer is heard."""
-        floor, weights = self.floor.astype(parts.dtype), self._weights().astype(parts.dtype)
+        floor, weights = self.floor, self._weights()
         wanted = wanted + floor
         for _ in range(rounds):
             total = np.einsum("pl,plb->pb", gains, parts) + floor

@@ -48,14 +48,14 @@ def runs_cut_like(
     """By sound, a run that cut it just so, if there is one."""
     rows = connection.execute(
         text(f"""
-            SELECT base_file_id, min(id) FROM analysis_run_view
+            SELECT base_file_id, min(id) AS id FROM analysis_run_view
             WHERE base_file_id = ANY ({ids_sql(sound_ids)}) AND component = 'segmentation'
               AND arguments = :arguments AND version = :version AND NOT is_edited
             GROUP BY base_file_id
         """),
         {"arguments": str(segmentation), "version": str(segmentation.version)},
     )
-    return {sound_id: run_id for sound_id, run_id in rows}
+    return {row.base_file_id: row.id for row in rows}
 
 
 def covered_by(scope: Scope, run_ids: Sequence[int]) -> Scope:
