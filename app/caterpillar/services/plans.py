@@ -63,6 +63,13 @@ def check_recipe(
         raise InvalidInputError(
             "No corpus is named.", fix="Give corpus in the request or in the recipe."
         )
+    return check_settings(connection, recipe, given, filters)
+
+
+def check_settings(
+    connection: Connection, recipe: Recipe, given: Iterable[str] = (), filters: Iterable[str] = ()
+) -> Plan:
+    """As `check_recipe`, but the recipe need not name a corpus."""
     for segmentation in filter(None, (recipe.segment, recipe.target.segment)):
         if MODES[parse_segmentation(segmentation).mode].cut is None:
             raise InvalidInputError(
@@ -79,7 +86,8 @@ def check_recipe(
             allowed={"most": MOST_UNIT_FILTERS},
             fix="Give values instead, which the target cost follows.",
         )
-    corpus = corpus_scope(connection, recipe.corpus).narrowed(NO_REPRESENTANTS)
+    named = Scope() if recipe.corpus is None else corpus_scope(connection, recipe.corpus)
+    corpus = named.narrowed(NO_REPRESENTANTS)
     general = [parse_filter(item, catalogue.descriptors) for item in recipe.filters]
     return Plan(
         recipe,

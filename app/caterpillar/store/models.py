@@ -248,6 +248,15 @@ class SynthesisUnit(Model):
     report: Mapped[Json]
 
 
+class SavedPreset(Model):
+    __tablename__ = "preset"
+    name: Mapped[str] = mapped_column(primary_key=True)
+    description: Mapped[str]
+    recipe: Mapped[Json]
+    tuning: Mapped[Json | None]
+    saved_at: Mapped[datetime]
+
+
 class TrainedModel(Model):
     __tablename__ = "model"
     id: Mapped[Key]

@@ -51,7 +51,8 @@ def synth(
     destinations.check(target, recipe)
     length = [] if duration is None else [f"target.duration={duration}"]
     changes = recipe_changes(recipe, [*(settings or ()), *length])
-    require_corpus(corpus, changes)
+    if preset is None:  # A saved preset may name the corpus.
+        require_corpus(corpus, changes)
     if target and target_id is not None:
         raise InvalidInputError("There are two targets.", fix="Give a file or --target-id.")
     if not target and target_id is None and "target" not in changes:
