@@ -1,0 +1,11 @@
+import { header } from "./shell/header.js";
+import { startRouter } from "./shell/router.js";
+import { unitBar } from "./shell/unit_bar.js";
+import { h } from "./ui/dom.js";
+import { reportFailures } from "./ui/toasts.js";
+import { VIEWS } from "./views/index.js";
+
+const main = h("main");
+reportFailures();
+document.body.append(header(VIEWS), main, unitBar());
+startRouter(VIEWS, main);
