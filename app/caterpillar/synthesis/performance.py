@@ -11,12 +11,10 @@ from caterpillar.synthesis.fades import with_fades, with_shapes
 from caterpillar.synthesis.gains import matching_gain, with_envelopes
 from caterpillar.synthesis.mixing import mix_without_clipping, shaped_clip
 from caterpillar.synthesis.parts import Part
-from caterpillar.synthesis.placement import Placement, placement_report
+from caterpillar.synthesis.placement import Placement
 from caterpillar.synthesis.shifting import with_shifts
 from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
 from caterpillar.synthesis.timing import place
-
-__all__ = ["Rendering", "perform", "placement_report"]
 
 DEFAULT_SAMPLE_RATE = 44_100
 _NOTEWORTHY_SHARE = 0.1

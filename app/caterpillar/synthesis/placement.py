@@ -148,9 +148,3 @@ def reported_placement(report: Mapping[str, Any], source: Source) -> Placement:
         stretch=report["stretch"],
         envelope=tuple(map(tuple, report["envelope"])),
     )
-
-
-def with_fades(voice: Sequence[Placement], crossfade: float, total: float) -> list[Placement]:
-    from caterpillar.synthesis import fades
-
-    return fades.with_fades(voice, crossfade, total)
