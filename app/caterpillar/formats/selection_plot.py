@@ -55,6 +55,9 @@ def _draw_feature(panel: "Axes", units: Reports, name: str, size: float) -> None
             panel.plot(
                 _times(shown), values, marker, color=colour, ms=size, mfc="none", label=label
             )
+    if name == "duration":
+        # Grains differ by a few samples, which would otherwise fill the panel.
+        panel.set_ylim(0, 1.1 * panel.get_ylim()[1])
     panel.set_ylabel(name, parse_math=False)
     panel.grid(alpha=0.25)
 
