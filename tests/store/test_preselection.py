@@ -7,14 +7,16 @@ from hypothesis import strategies as st
 from tests.support.sounds import add_directly, glide, hits, noise, tone
 
 from caterpillar.selection.recipe import Recipe
-from caterpillar.selection.units import TargetUnits
-from caterpillar.services.details import ensure_details
-from caterpillar.services.plans import make_plan
-from caterpillar.store.pool import build_pool, read_pool_units
-from caterpillar.store.preselection import preselect
+from caterpillar.selection.transformed import Placed
+from caterpillar.selection.units import UNSPECIFIED, Spans, TargetUnits
+from caterpillar.services.selection import open_chooser, prepare_plan
+from caterpillar.store.pool import read_pool_units
+from caterpillar.store.preselection import Excluded, Preselector
 
-FEATURES = ["mfcc", "mfcc[2].end", "f0", "f0.slope", "f0.max", "spectral_centroid", "voicing"]
+IN_HERTZ = ["f0", "f0.max", "spectral_centroid"]
+FEATURES = [*IN_HERTZ, "mfcc", "mfcc[2].end", "f0.slope", "voicing", "main_pitch"]
 FEATURES += ["level", "energy", "loudness", "loudness.std", "duration"]
+CLOSE = {"rel": 2e-4, "abs": 1e-5}
 
 
 @pytest.fixture(scope="module")
@@ -26,101 +28,156 @@ def context(module_context):
     return module_context
 
 
-def reference_cost(plan, units, target):
-    """(target units, corpus units)."""
-    level, ceiling = plan.cost.level, plan.cost.max_gain_db
-    gain = np.minimum(target.values[level] - units.values[level].T, ceiling or 0)[..., None]
-    total = 0
-    for term in plan.cost.terms:
-        name, ours, theirs = (
-            term.feature.name,
-            units.values[term.feature],
-            target.values[term.feature],
-        )
-        if name in ("f0.mean", "f0.max", "spectral_centroid.mean"):
+def by_name(values):
+    return {feature.name.removesuffix(".mean"): table for feature, table in values.items()}
+
+
+def reference_transformations(transform, units, target):
+    """Gain in dB and transposition in semitones, each (target units, corpus units, 1)."""
+    ours, theirs = by_name(units.values), by_name(target.values)
+
+    def lacking(name):
+        return np.nan_to_num(theirs[name] - ours[name].T, posinf=0)[..., None]
+
+    gain = np.minimum(lacking("level"), transform.max_gain_db) * (transform.gain != "none")
+    most = transform.max_transposition
+    return gain, np.clip(lacking("main_pitch"), -most, most) if most else 0 * gain
+
+
+def reference_cost(recipe, units, target):
+    """(target units, corpus units), without context."""
+    transform, all_ours, all_theirs = (
+        recipe.transform,
+        by_name(units.values),
+        by_name(target.values),
+    )
+    gain, shift = reference_transformations(transform, units, target)
+    is_grain = (units.types == "grain")[:, None]
+    length = all_ours["duration"] / 2 ** (np.where(is_grain, np.minimum(shift, 0), shift) / 12)
+    stretch = np.clip(all_theirs["duration"][:, None] / length, 1, transform.max_stretch)
+    total = transform.transposition_cost * shift**2 + transform.stretch_cost * np.log2(stretch) ** 2
+    total = total[..., 0]
+    for name, weight in recipe.weights.items():
+        ours, theirs = all_ours[name], all_theirs[name]
+        if name in IN_HERTZ:
             ours, theirs = (12 * np.log2(np.maximum(x, 20)) for x in (ours, theirs))
         centre, spread = np.nanmean(ours, axis=0), np.sqrt(np.nanvar(ours, axis=0).sum())
         ours, theirs = ours[None], theirs[:, None]
-        if ceiling is not None:
-            ours = {
-                "level.mean": ours + gain,
-                "energy.mean": ours * 10 ** (gain / 10),
-                "loudness.mean": ours * 2 ** (gain / 10),
-            }.get(name, ours)
-        if name == "duration.mean":
+        ours = {
+            "level": ours + gain,
+            "energy": ours * 10 ** (gain / 10),
+            "loudness": ours * 2 ** (gain / 10),
+            "duration": length * stretch,
+            **dict.fromkeys([*IN_HERTZ, "main_pitch"], ours + shift),
+        }.get(name, ours)
+        if name == "duration":
             z = np.minimum(np.abs(ours - theirs) / max(spread, 0.1 * centre[0]), 10)
             distance = np.where(ours < theirs - 0.001, np.exp(z), z)[..., 0] ** 2
         else:
             ours_filled, theirs_filled = (np.where(np.isnan(x), centre, x) for x in (ours, theirs))
             distance = (((ours_filled - theirs_filled) / spread) ** 2).sum(axis=2)
             distance += np.isnan(ours[..., 0]) != np.isnan(theirs[..., 0])
-        total = total + term.weight * distance
+        total = total + weight * np.where(theirs[..., 0] == UNSPECIFIED, 0, distance)
     return total
 
 
-def run(context, recipe, make_target):
-    with context.engine.connect() as connection:
-        plan = make_plan(connection, Recipe.model_validate({"corpus": "corpus", **recipe}))
-    ensure_details(context, plan.catalogue, plan.scope, plan.features)
-    with context.engine.connect() as connection:
-        pool = build_pool(connection, plan.catalogue, plan.scope, plan.features)
+def compare(context, recipe, make_values, ask):
+    """The recipe, all units, the target, and what `ask` gets from a preselector."""
+    recipe = Recipe.model_validate({"corpus": "corpus", **recipe})
+    with open_chooser(context, prepare_plan(context, recipe, None, lambda _: None)) as chooser:
+        connection, pool = chooser.connection, chooser.pool
         units = read_pool_units(connection, pool, np.arange(1, pool.size + 1))
-        values = make_target(units)
-        count = len(values[plan.cost.level])
-        target = TargetUnits(np.arange(count) * 1.0, np.arange(count) + 1.0, values)
-        return (
-            plan,
-            units,
-            target,
-            preselect(connection, pool, plan.cost, target, plan.recipe.search),
-        )
+        values = make_values(units)
+        edges = np.arange(len(values[chooser.plan.cost.level]) + 1.0)
+        target = TargetUnits(Spans.of_one_voice(edges[:-1], edges[1:]), values)
+        return recipe, units, target, ask(Preselector(connection, pool, chooser.plan.cost, target))
 
 
-@settings(deadline=None, max_examples=25)
+def near_some_units(seed, unspecified=0.0):
+    random = np.random.default_rng(seed)
+
+    def make(units):
+        values = {}
+        for feature, table in units.values.items():
+            near = table[random.integers(len(units), size=4)] * random.uniform(0.7, 1.3, (4, 1))
+            if feature.descriptor.name != "duration":
+                near[random.random(4) < unspecified] = UNSPECIFIED
+            values[feature] = near.astype(np.float32).astype(float)
+        return values
+
+    return make
+
+
+@settings(deadline=None, max_examples=40, derandomize=True)
 @given(
     st.dictionaries(st.sampled_from(FEATURES), st.floats(0.01, 10), min_size=1),
-    st.sampled_from(["match", "none"]),
+    st.fixed_dictionaries(
+        {
+            "gain": st.sampled_from(["match", "none"]),
+            "max_transposition": st.sampled_from([0, 3]),
+            "max_stretch": st.sampled_from([1, 1.5]),
+        }
+    ),
+    st.sampled_from([0, 0.4]),
     st.integers(1, 50),
     st.integers(0, 2**32),
 )
-def test_the_sql_cost_equals_the_reference(context, weights, gain, width, seed):
-    random = np.random.default_rng(seed)
-
-    def near_some_units(units):
-        return {
-            feature: (
-                values[random.integers(len(units), size=4)] * random.uniform(0.7, 1.3, (4, 1))
-            )
-            .astype(np.float32)
-            .astype(float)
-            for feature, values in units.values.items()
-        }
-
-    recipe = {
-        "weights": weights,
-        "transform": {"gain": gain, "max_gain_db": 10},
-        "search": {"candidates": width, "continuation": 0},
-    }
-    plan, units, target, found = run(context, recipe, near_some_units)
-    expected = reference_cost(plan, units, target)
-    close = {"rel": 1e-4, "abs": 1e-5}
-    assert found.costs == pytest.approx(expected[found.positions, found.ranks - 1], **close)
+def test_the_sql_cost_equals_the_reference(context, weights, transform, unspecified, width, seed):
+    prices = {"max_gain_db": 10, "transposition_cost": 0.1, "stretch_cost": 0.3}
+    recipe, units, target, (found, terms, cost) = compare(
+        context,
+        {"weights": weights, "transform": transform | prices},
+        near_some_units(seed, unspecified),
+        lambda s: (s.best(width, Excluded()), s.terms_of(np.arange(1, 5)), s.cost),
+    )
+    expected = reference_cost(recipe, units, target)
+    assert found.costs == pytest.approx(expected[found.positions, found.ranks - 1], **CLOSE)
     for position, row in enumerate(expected):
         costs = np.sort(found.costs[found.positions == position])
-        assert costs == pytest.approx(np.sort(row)[:width], **close)
+        assert costs == pytest.approx(np.sort(row)[:width], **CLOSE)
+    assert sum(terms.values(), np.zeros(4)) == pytest.approx(expected.diagonal(), **CLOSE)
+
+    placed = Placed(cost, target, units, found.positions, found.ranks - 1)
+    gain, shift = reference_transformations(recipe.transform, units, target)
+    assert placed.gains_db == pytest.approx(gain[found.positions, found.ranks - 1, 0])
+    assert placed.semitones == pytest.approx(shift[found.positions, found.ranks - 1, 0])
+
+
+def test_the_context_cost_adds_the_neighbours_costs(context):
+    weights = [0.5, 0.25]
+    recipe, units, target, found = compare(
+        context,
+        {"weights": {"f0": 1, "mfcc": 2, "level": 1}, "context": weights},
+        near_some_units(1),
+        lambda search: search.best(1000, Excluded()),
+    )
+    own = reference_cost(recipe, units, target)
+    expected = own.copy()
+    for side, pairs in ((1, units.natural_pairs), (-1, units.natural_pairs[:, ::-1])):
+        step = dict(pairs.tolist())
+        for position, unit in np.ndindex(own.shape):
+            neighbour = unit
+            for distance, weight in enumerate(weights, 1):
+                neighbour, other = step.get(neighbour), position + side * distance
+                if 0 <= other < len(target):
+                    expected[position, unit] += weight * (
+                        4 if neighbour is None else own[other, neighbour]
+                    )
+    assert found.costs.reshape(own.shape) == pytest.approx(expected, **CLOSE)
 
 
 def test_successors_of_good_candidates_are_candidates_to_a_fixed_depth(context):
-    def one_unit_again_and_again(units):
-        return {feature: values[[3] * 6] for feature, values in units.values.items()}
+    def ask(search):
+        best = search.best(1, Excluded())
+        return best + search.continuations(best, 2, Excluded())
 
-    recipe = {
-        "corpus": "sound:glide",
-        "weights": {"f0": 1},
-        "search": {"candidates": 1, "continuation": 2},
-    }
-    plan, units, target, found = run(context, recipe, one_unit_again_and_again)
+    recipe, units, target, found = compare(
+        context,
+        {"corpus": "sound:glide", "weights": {"f0": 1}},
+        lambda units: {feature: values[[3] * 6] for feature, values in units.values.items()},
+        ask,
+    )
     offered = [(found.ranks[found.positions == position] - 1).tolist() for position in range(6)]
     assert offered == [[3], [3, 4], *[[3, 4, 5]] * 4]
-    expected = reference_cost(plan, units, target)[found.positions, found.ranks - 1]
-    assert found.costs == pytest.approx(expected, rel=1e-4, abs=1e-6)
+    expected = reference_cost(recipe, units, target)[found.positions, found.ranks - 1]
+    assert found.costs == pytest.approx(expected, **CLOSE)

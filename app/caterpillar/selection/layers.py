@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from caterpillar.analysis.frames import FLOOR_DB
 from caterpillar.selection.joins import Indices
 from caterpillar.selection.scaling import Floats
 
@@ -25,7 +26,7 @@ _DB = 10 / np.log(10)
 
 def spectra(bands: Floats, energy: Floats, level_db: Floats) -> Floats:
     """(units, bands + 1). Frames reach beyond a unit, so they are scaled to its own level."""
-    power = 10 ** (level_db / 10)
+    power = np.where(level_db > FLOOR_DB, 10 ** (level_db / 10), 0)
     return np.nan_to_num(np.hstack([bands * power / np.maximum(energy, _TINY), power]))
 
 
