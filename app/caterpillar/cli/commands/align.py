@@ -36,6 +36,9 @@ def align(
     path_type: Annotated[
         str | None, typer.Option(metavar="TYPE", help="The steps of dtw: I (default), III or V.")
     ] = None,
+    model: Annotated[
+        Path | None, _file("For hmm: a follower model, from `caterpillar model download`.")
+    ] = None,
     labels: Annotated[Path | None, _file("Also write Audacity labels.")] = None,
     sdif: Annotated[Path | None, _file("Also write SDIF markers.")] = None,
     midi: Annotated[Path | None, _file("Also write the score as MIDI, timed as played.")] = None,
@@ -58,11 +61,11 @@ def align(
     from caterpillar.formats.labels import write_labels
     from caterpillar.formats.scores import write_midi
 
-    options = _method_options(checked_method(method), path_type)
+    options = _method_options(checked_method(method), path_type) | _model_option(method, model)
     open_to_read(audio).close()
     written = load_score(score)
     expected = None if reference is None else _reference_onsets(reference, written)
-    _check_outputs([output, labels, sdif, midi, clicks, plot], [audio, score, reference])
+    _check_outputs([output, labels, sdif, midi, clicks, plot], [audio, score, reference, model])
     _check_ending(clicks, (".wav", ".flac", ".ogg"))
     _check_ending(plot, (".png",))
     with naming(audio):
@@ -110,6 +113,17 @@ def _method_options(method: str, path_type: str | None) -> dict[str, Any]:
     if method != "dtw":
         raise InvalidInputError(f"--path-type is a setting of dtw, not of {method}.")
     return {"path_type": path_type.upper()}
+
+
+def _model_option(method: str, path: Path | None) -> dict[str, Any]:
+    if path is None:
+        return {}
+    if method != "hmm":
+        raise InvalidInputError("--model is a setting of hmm.", fix="Add --method hmm.")
+    from caterpillar.alignment.hmm.observations import ObservationModel
+
+    with open_to_read(path) as file, naming(path):
+        return {"model": ObservationModel.from_bytes(file.read())}
 
 
 def _reference_onsets(path: Path, score: "Score") -> "Floats":

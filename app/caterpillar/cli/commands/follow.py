@@ -3,9 +3,8 @@
 import json
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,9 +13,9 @@ import typer
 from caterpillar.cli.client import Json
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, say
-from caterpillar.cli.files import open_to_read, printable
+from caterpillar.cli.files import naming, open_to_read, printable
 from caterpillar.cli.options import Server
-from caterpillar.errors import UnreadableFileError
+from caterpillar.cli.sidecars import load_score
 from caterpillar.formats.note_names import note_name
 
 if TYPE_CHECKING:
@@ -47,11 +46,9 @@ def follow(
 ) -> None:
     """Play a recording to the live score follower, and show each note as it is recognised."""
     from caterpillar.audio.decode import open_blocks
-    from caterpillar.formats.scores import read_score
 
-    with open_to_read(score) as file, _naming(score):
-        read_score(file.read())
-    with _naming(audio), open_blocks(audio) as (header, blocks), connect(server) as client:
+    load_score(score)
+    with naming(audio), open_blocks(audio) as (header, blocks), connect(server) as client:
         with open_to_read(score) as file:
             target = client.upload("/v1/targets", file, name=printable(score.name))
         start = {"type": "start", "target_id": target["id"], "sample_rate": header.sample_rate}
@@ -66,15 +63,6 @@ def follow(
                 over.set()
         sent.result()
     say(f"Recognised {heard:,} of {count(total, 'note')}.")
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except UnreadableFileError as error:
-        error.detail = f"{printable(path)}: {error.detail}"
-        raise
 
 
 def _play(
