@@ -33,6 +33,7 @@ class Settings(BaseSettings):
     allowed_origins: Annotated[list[str], NoDecode] = Field(
         default=[], description="Web origins that may call the API, separated by commas."
     )
+    live_sessions: int = Field(default=8, ge=1, description="The most live sessions at a time.")
 
     @field_validator("home")
     @classmethod

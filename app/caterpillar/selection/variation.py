@@ -16,12 +16,16 @@ def varied(lattice: Lattice, amount: float, seed: int) -> Lattice:
     """Gumbel noise on the target costs, which makes the choice a draw from their softmax."""
     if not amount:
         return lattice
-    random, noisy = np.random.default_rng(seed), []
-    for costs in lattice.target_costs:
-        spread = np.sort(costs)[:_COMPARABLE][-1] - costs.min()
-        temperature = amount * max(spread, _LEAST_TEMPERATURE)
-        noisy.append(costs - temperature * random.gumbel(size=len(costs)))
+    random = np.random.default_rng(seed)
+    noisy = [with_chance(costs, amount, random) for costs in lattice.target_costs]
     return replace(lattice, target_costs=noisy)
+
+
+def with_chance(costs: Floats, amount: float, random: np.random.Generator) -> Floats:
+    """The target costs of one position's candidates, with that noise."""
+    spread = np.sort(costs)[:_COMPARABLE][-1] - costs.min()
+    temperature = amount * max(float(spread), _LEAST_TEMPERATURE)
+    return costs - temperature * random.gumbel(size=len(costs))
 
 
 def runners_up(

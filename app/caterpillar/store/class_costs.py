@@ -18,7 +18,9 @@ def class_costs(
     names = list(dict.fromkeys(name for name in wanted if name != UNSPECIFIED))
     is_flat = term.distance.kind in ("boolean", "matrix")
     hierarchy = Hierarchy({}, []) if is_flat else load_hierarchy(connection)
-    table = class_distances(term.distance, names, _offered(connection, pool, term), hierarchy)
+    table = class_distances(
+        term.distance, names, offered_classes(connection, pool, term), hierarchy
+    )
     rows = {name: row for row, name in enumerate(names)}
     padded = np.vstack([table, np.zeros(table.shape[1])]).astype(np.float32)
     return padded[[rows.get(name, -1) for name in wanted]]
@@ -41,7 +43,7 @@ def load_hierarchy(connection: Connection) -> Hierarchy:
     return Hierarchy(ancestors, [(a, b, length) for a, b, length in connection.execute(similar)])
 
 
-def _offered(connection: Connection, pool: Pool, term: ClassTerm) -> Offered:
+def offered_classes(connection: Connection, pool: Pool, term: ClassTerm) -> Offered:
     axes = [axis for feature in term.data_features for axis in axes_sql(feature, 1, pool)]
     selected = ", ".join([pool.class_columns[term.name], "count(*)", *(f"avg({a})" for a in axes)])
     rows = connection.execute(text(f"SELECT {selected} FROM pool GROUP BY 1 ORDER BY 1")).all()

@@ -10,7 +10,7 @@ from caterpillar.synthesis.placement import SAME_TIME, Fade, Placement
 from caterpillar.synthesis.takes import Clip, OutputFormat
 
 # At this correlation a linear crossfade dips by as much as one of equal power swells: 1.5 dB.
-_CORRELATED = 2**0.5 - 1
+CORRELATED = 2**0.5 - 1
 
 
 def with_fades(placements: Sequence[Placement], crossfade: float, total: float) -> list[Placement]:
@@ -57,7 +57,7 @@ def with_shapes(
         weight = np.sin(np.linspace(0, np.pi, max(last - first, 0)))[:, None]
         leaving, coming = (take.between(first, last) * weight for take in takes[index : index + 2])
         norms = np.sqrt(np.sum(leaving**2) * np.sum(coming**2))
-        if np.sum(leaving * coming) < _CORRELATED * norms:
+        if np.sum(leaving * coming) < CORRELATED * norms:
             fade_out = replace(previous.fade_out, shape="equal_power")
             shaped[index] = replace(shaped[index], fade_out=fade_out)
             shaped[index + 1] = replace(unit, fade_in=replace(unit.fade_in, shape="equal_power"))

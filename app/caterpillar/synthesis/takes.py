@@ -99,19 +99,27 @@ def read_takes(
         for run, (head, tail), reading, piece in zip(
             source_runs, ends, readings, pieces, strict=True
         ):
-            if head.stretch != 1 and tail.has_clean_edges:
-                # Stretching smears, and would let the next event in.
-                times = np.arange(reading.first, reading.last) / source.sample_rate
-                piece *= np.clip((tail.source_end - times) / _CLOSING_SECONDS, 0, 1)[:, None]
-            samples = to_channels(piece, output.channels)
-            samples = resample(samples, source.sample_rate * head.speed, output.sample_rate)
-            take = Clip(reading.output_frame, samples)
-            if head.stretch != 1:
-                take = _stretched(take, head, tail, output.sample_rate)
-            takes |= dict.fromkeys(run, take)
+            takes |= dict.fromkeys(run, take_of(piece, head, tail, reading, output))
         if progress:
             progress(len(takes) / len(placements))
     return [takes[index] for index in range(len(placements))]
+
+
+def take_of(
+    piece: Samples, head: Placement, tail: Placement, reading: Reading, output: OutputFormat
+) -> Clip:
+    """From `piece`, which holds the source's frames of `reading` and may be changed."""
+    rate = head.source.sample_rate
+    if head.stretch != 1 and tail.has_clean_edges:
+        # Stretching smears, and would let the next event in.
+        times = np.arange(reading.first, reading.last) / rate
+        piece *= np.clip((tail.source_end - times) / _CLOSING_SECONDS, 0, 1)[:, None]
+    samples = to_channels(piece, output.channels)
+    samples = resample(samples, rate * head.speed, output.sample_rate)
+    take = Clip(reading.output_frame, samples)
+    if head.stretch != 1:
+        take = _stretched(take, head, tail, output.sample_rate)
+    return take
 
 
 def _stretched(take: Clip, head: Placement, tail: Placement, rate: int) -> Clip:
