@@ -72,7 +72,7 @@ def test_mixed_rates_keep_their_pitch_and_mono_sits_in_the_centre(server, corpus
 
 def test_gain_has_a_ceiling(server, corpus):
     add(server, "faint.wav", noise(1, 1e-4), corpus)
-    result = synthesise(server, noise(0.5, 0.1, seed=1), corpus)
+    result = synthesise(server, noise(0.5, 0.1, seed=1), corpus, transform={"max_gain_db": 24})
     assert {unit["gain_db"] for unit in result.units} == {24}
     assert level_db(result.samples) == pytest.approx(-80 + 24, abs=1)
     assert "max_gain_db" in result.report["warnings"][0]

@@ -25,8 +25,12 @@ _DB = 10 / np.log(10)
 
 
 def spectra(bands: Floats, energy: Floats, level_db: Floats) -> Floats:
-    """(units, bands + 1). Frames reach beyond a unit, so they are scaled to its own level."""
-    power = np.where(level_db > FLOOR_DB, 10 ** (level_db / 10), 0)
+    """(units, bands + 1).
+
+    Frames reach beyond a unit, as its fades do. A unit just before a hit is so taken to be as loud
+    as its frames, lest it be amplified and let the hit in.
+    """
+    power = np.where(level_db > FLOOR_DB, np.maximum(10 ** (level_db / 10), energy), 0)
     return np.nan_to_num(np.hstack([bands * power / np.maximum(energy, _TINY), power]))
 
 

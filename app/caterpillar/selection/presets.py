@@ -25,25 +25,35 @@ DEFAULT_PRESETS: Mapping[str | None, str] = {
 }
 """By the kind of target."""
 
+# Together, the distance between two log-mel spectra at one level, and a like stereo image.
+_SPECTRUM = {
+    "mfcc": 1.0,
+    "spectral_fill": 0.6,
+    "level": 1.0,
+    "stereo_width": 0.02,
+    "duration": 0.005,
+}
+
 PRESETS: Mapping[str, Preset] = {
     "mosaic": Preset(
         "Follows the target's timbre, pitch and level with one unit at a time.",
         {
             "weights": {
-                "mfcc": 1.0,
+                **_SPECTRUM,
                 "f0": 0.02,
                 "spectral_centroid": 0.02,
-                "level": 1.0,
-                "duration": 0.005,
+                "log_energy.slope": 0.03,
             },
             "join": {"features": {"mfcc": 0.05}, "penalty": 0.01},
+            "transform": {"gain": "envelope", "max_gain_db": 30},
         },
     ),
     "closest": Preset(
         "As near the target as possible, with up to six layers of short grains.",
         {
             "segment": "grain:length=0.0232",
-            "weights": {"mfcc": 1.0, "level": 1.0, "duration": 0.005},
+            "weights": _SPECTRUM,
+            "transform": {"max_gain_db": 30},
             "join": {"penalty": 0.005},
             "search": {"candidates": 100, "continuation": 2},
             "layers": {"count": 6},
@@ -68,6 +78,52 @@ PRESETS: Mapping[str, Preset] = {
             },
             "search": {"variation": 0.5, "continuation": 16},
             "transform": {"max_gain_db": 12, "crossfade": 0.03, "max_shift": 0.005},
+        },
+    ),
+    "drums": Preset(
+        "Plays a beat, beatboxing or a drum score with whole hits that ring on.",
+        {
+            "segment": "onset:threshold=1",
+            "weights": {
+                "category": 10.0,
+                "attack_bands": 1.0,
+                "mfcc.start": 0.2,
+                "decay_rate": 0.2,
+                "rise_time": 0.5,
+                "level": 0.5,
+                "duration": 0.02,
+            },
+            "target": {
+                "segment": "onset",
+                "silence_db": -80,
+                "regions": [{"values": {"rise_time": 0}}],
+            },
+            "join": {"weight": 0},
+            "search": {"candidates": 50, "continuation": 0},
+            "transform": {"duration": "ring", "max_gain_db": 18, "crossfade": 0.005},
+        },
+    ),
+    "loops": Preset(
+        "Rebuilds a rhythm beat by beat from loops of a near tempo, stretched to its grid.",
+        {
+            "segment": "beat:levels=2",
+            "filters": ["confidence>0"],
+            "weights": {
+                "duration": 10.0,
+                "mfcc": 1.0,
+                "attack_bands": 1.0,
+                "loudness.temporal_mean": 0.3,
+                "rise_time": 0.2,
+                "level": 0.5,
+            },
+            "join": {"penalty": 0.5, "features": {"mfcc.mean": 0.3}, "repeat_penalty": 0.3},
+            "transform": {
+                "duration": "fit",
+                "max_stretch": 1.5,
+                "stretch_cost": 10,
+                "max_gain_db": 12,
+                "crossfade": 0.005,
+            },
         },
     ),
     "instrument": Preset(

@@ -27,6 +27,7 @@ from caterpillar.store.preselection import Preselector
 # The target cost of a further layer for each dB of error, so that joins weigh as in the first.
 _COST_PER_DB = 0.1
 _PAIRS_AT_ONCE = 2000
+_STILL_WANTED = ("level", "duration", "stereo_width", "stereo_position")
 
 
 def add_layers(
@@ -64,7 +65,7 @@ class _Layering:
         self.bands, self.energy, self.timbre = map(chooser.plan.feature, LAYER_DESCRIPTORS)
         self.target = target.describe(units.spans, [self.bands, self.energy])
         # What is lacking has a timbre and a level, but no pitch or context to speak of.
-        kept = [term for term in cost.terms if term.feature in (cost.level, cost.duration)]
+        kept = [term for term in cost.terms if term.feature.descriptor.name in _STILL_WANTED]
         terms = (Term(self.timbre, 1.0), *kept)
         self.cost = replace(cost, terms=terms, context=(), pitches=())
         self.played = list(enumerate(first.choices))
@@ -134,6 +135,8 @@ class _Layering:
             for choice in ranked:
                 index = lattice.units[position][choice]
                 unit = int(units.ids[index]), int(units.sound_ids[index]), float(time)
+                if position not in pinned and time in self.ledger.starts.get(unit[0], ()):
+                    continue  # It plays here already, and would only be louder.
                 objection = self.ledger.objection(*unit)
                 if position in pinned and objection not in (None, "max_share"):
                     raise pinned[position].failure(f"constraints.{objection} forbids it")

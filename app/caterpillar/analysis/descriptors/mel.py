@@ -54,6 +54,18 @@ def cepstrum(bands: Curve) -> Curve:
 
 
 @curve(
+    unit="dB",
+    group="spectral",
+    description="How full the spectrum is: the mean level of the bands of mfcc against the whole "
+    "energy, from -60 (silence) to about -16. With mfcc, it fixes the spectrum at a given level.",
+)
+def spectral_fill(frames: Frames) -> Curve:
+    whole = np.maximum(frames.total_power, np.finfo(np.float32).tiny)[:, None]
+    levels = np.maximum(decibels(frames.shared(_timbre_bands) / whole), -_CEPSTRUM_RANGE_DB)
+    return half_precision(levels.mean(axis=1))
+
+
+@curve(
     unit="",
     group="spectral",
     width=MEL_BANDS,
