@@ -40,6 +40,8 @@ def segmentation_like(corpus_segmentation: str | None) -> Segmentation:
     segmentation = parse_segmentation(corpus_segmentation)
     if mode == "grain":
         return segmentation.with_parameters(hop=segmentation.parameters["length"])
+    if mode == "beat":
+        return segmentation.with_parameters(tempo=0, levels=1)
     return segmentation
 
 

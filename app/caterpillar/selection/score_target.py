@@ -16,6 +16,7 @@ from caterpillar.formats.scores.voices import (
 from caterpillar.selection.recipe import LONGEST_TARGET_SECONDS
 from caterpillar.selection.target_document import TargetDocument
 from caterpillar.selection.target_vocabulary import CATEGORY, build_document
+from caterpillar.selection.typical_drums import typical_drum
 
 # Drum machines write strokes of no length, though the drum rings on.
 DRUM_SECONDS = 0.25
@@ -74,10 +75,13 @@ def _values(note: Note, polyphony: int) -> dict[str, Any]:
         "level": round(velocity_level(note.velocity), 2),
         "polyphony": None if note.is_drum else polyphony,
         "lyrics": note.lyric,
-        CATEGORY: _DRUMS.get(note.pitch, "percussion")
-        if note.is_drum
-        else next(iter(note.articulations), None),
+        CATEGORY: next(iter(note.articulations), None),
     }
+    if note.is_drum:
+        category = _DRUMS.get(note.pitch, "percussion")
+        drum = typical_drum(note.pitch, category)
+        level = round(values["level"] + drum.level_db, 2)
+        values |= {CATEGORY: category, "level": level, **drum.values()}
     return {name: value for name, value in values.items() if value is not None}
 
 

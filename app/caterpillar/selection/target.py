@@ -7,6 +7,7 @@ import numpy as np
 
 from caterpillar.analysis.curves import SAMPLE_RATE, Curves
 from caterpillar.analysis.segmentation import Segmentation, parse_segmentation
+from caterpillar.analysis.segmentation.beat import unit_seconds
 from caterpillar.selection.costs import TargetCost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.recipe import TargetOptions
@@ -52,7 +53,9 @@ class Target:
             cuts = cut_recording(source.curves, segmentation)
             return Spans.of_one_voice(*cuts).scaled(self.slowing)
         if not is_granular:
-            length = float(np.clip(usual_seconds(), 0.01, 60))
+            is_on_beats = segmentation.mode == "beat"
+            seconds = unit_seconds(segmentation.parameters) if is_on_beats else usual_seconds()
+            length = float(np.clip(seconds, 0.01, 60))
             segmentation = parse_segmentation("grain").with_parameters(length=length)
         blank = Curves(self.duration, round(self.duration * SAMPLE_RATE), {}, {})
         return Spans.of_one_voice(*cut_recording(blank, segmentation))

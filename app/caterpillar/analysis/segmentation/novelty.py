@@ -9,8 +9,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import ndimage, signal
 
+from caterpillar.analysis.attacks import HALF_WINDOW, NEARBY_FRAMES
 from caterpillar.analysis.curves import FRAME_RATE, Curve, Curves
-from caterpillar.analysis.segmentation.attacks import HALF_WINDOW, NEARBY_FRAMES
 from caterpillar.analysis.segmentation.cuts import Cuts
 from caterpillar.analysis.segmentation.mode import Mode, Parameter
 from caterpillar.analysis.segmentation.tiling import SEGMENT, tile

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from caterpillar.analysis.attacks import find_attacks
 from caterpillar.analysis.curves import Curves
-from caterpillar.analysis.segmentation.attacks import find_attacks
 from caterpillar.analysis.segmentation.cuts import Cuts
 from caterpillar.analysis.segmentation.mode import Mode, Parameter
 from caterpillar.analysis.segmentation.tiling import SEGMENT, tile

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from types import MappingProxyType
 
+from caterpillar.analysis.segmentation.beat import BEAT
 from caterpillar.analysis.segmentation.grain import GRAIN
 from caterpillar.analysis.segmentation.labelled import LABELS
 from caterpillar.analysis.segmentation.mode import Mode
@@ -14,5 +15,5 @@ from caterpillar.analysis.segmentation.silence import SILENCE
 from caterpillar.analysis.segmentation.whole_file import FILE
 
 MODES: Mapping[str, Mode] = MappingProxyType(
-    {mode.name: mode for mode in (GRAIN, ONSET, FILE, SILENCE, PITCH, NOVELTY, LABELS, SCORE)}
+    {mode.name: mode for mode in (GRAIN, ONSET, FILE, SILENCE, PITCH, NOVELTY, BEAT, LABELS, SCORE)}
 )

@@ -1,0 +1,1 @@
+"""Finding the tempo and the beats of a sound, from its descriptor curves."""
