@@ -25,10 +25,18 @@ class Conversation:
 
     def receive(self) -> Json:
         """The next JSON message."""
+        while isinstance(message := self.receive_any(), bytes):
+            pass
+        return message
+
+    def receive_any(self) -> Json | bytes:
         try:
-            message: Json = json.loads(self._connection.recv())
+            content = self._connection.recv()
         except ConnectionClosed as error:
             raise UnavailableError(f"The server broke off: {error}.") from None
+        if isinstance(content, bytes):
+            return content
+        message: Json = json.loads(content)
         if message["type"] == "error":
             raise ProblemError(message["problem"])
         return message

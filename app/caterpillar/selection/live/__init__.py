@@ -1,0 +1,1 @@
+"""Selection for a target that arrives unit by unit."""

@@ -1,0 +1,1 @@
+"""Live synthesis: a session that answers each target unit as it comes."""
