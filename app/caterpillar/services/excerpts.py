@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from threading import Lock
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,9 @@ from caterpillar.services.playable import playable_path
 from caterpillar.services.sounds import get_sound
 
 LONGEST_AUDIO_SECONDS = 60
+
+# A view asks for several excerpts of one sound at once, and one conversion serves them all.
+_converting = [Lock() for _ in range(16)]
 
 
 @dataclass(frozen=True)
@@ -76,5 +80,6 @@ def open_excerpt(context: Context, sound_id: int, start: float, end: float | Non
     if sound.bits is not None and sound.format in ("wav", "flac", "aiff"):
         path = context.blobs.local_path(sound.content_hash)
     else:
-        path = playable_path(context, sound, "wav")
+        with _converting[sound.id % len(_converting)]:
+            path = playable_path(context, sound, "wav")
     return Excerpt(partial(read_spans, path), rate, first, last)

@@ -87,7 +87,10 @@ export class Voice {
       const isLast = end <= reach || buffer.duration < CHUNK + OVERLAP - 0.001;
       const seam = (chunk + 1) * CHUNK + 0.2;
       const to = isLast ? Math.min(end, reach) : seam + SHORT_FADE * this.#rate;
-      if (isLast) this.ends = this.#clock(to);
+      if (isLast) {
+        this.ends = this.#clock(to);
+        this.fade = Math.min(this.fade, Math.max(this.ends - this.begins, 0) / 2);
+      }
       const before = playing;
       const fadeOut = isLast ? this.fade : SHORT_FADE;
       playing = this.#schedule(buffer, chunk * CHUNK, [from, to], [fadeIn, fadeOut]);

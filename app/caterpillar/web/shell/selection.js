@@ -11,6 +11,9 @@ const nextRequest = latestOnly();
 
 export const selectedUnit = new Value(/** @type {Unit | null} */ (null));
 
+/** Fires `similar` for "More like this". A view that answers it cancels it; otherwise the map opens. */
+export const selectionEvents = new EventTarget();
+
 /** Selects a unit, or none. Selecting it again reads it again. @param {number | null} id */
 export async function selectUnit(id) {
   const signal = nextRequest();

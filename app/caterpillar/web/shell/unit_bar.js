@@ -7,7 +7,7 @@ import { duration, noteName, number } from "../ui/format.js";
 import { onKeys } from "../ui/keys.js";
 import { latestOnly } from "../ui/timing.js";
 import { link, linkBack, route } from "./router.js";
-import { selectUnit, selectedUnit } from "./selection.js";
+import { selectUnit, selectedUnit, selectionEvents } from "./selection.js";
 
 /** @import { Unit } from "../api/types.js" */
 
@@ -30,10 +30,11 @@ function describe(unit, signal) {
     `${unit.type} at ${unit.start.toFixed(3)} s`,
     duration(unit.end - unit.start),
     level !== null && `${number(level)} dB`,
-    pitch !== null && noteName(pitch),
+    pitch !== null && !label && noteName(pitch),
     brightness !== null && `centroid ${number(brightness)} Hz`,
   ];
   const similar = h("a", { class: "button" }, "More like this");
+  similar.onclick = () => selectionEvents.dispatchEvent(new Event("similar", { cancelable: true }));
   const inSound = h("a", { class: "button" }, "Show in its sound");
   inSound.href = link("sound", { id: unit.sound_id, unit: unit.id });
   route.watch(({ name }) => {

@@ -1,6 +1,6 @@
 /** Numbers as people read them. */
 
-const NOTES = ["C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"];
+const NOTES = ["C", "C♯", "D", "D♯", "E", "F", "F♯", "G", "G♯", "A", "A♯", "B"];
 
 /** To about `digits` significant digits; a dash for no value. @param {number | null} value */
 export function number(value, digits = 3) {

@@ -37,8 +37,8 @@ export function logScale(low, high) {
     ticks(from, to, count) {
       const [first, last] = [value(from), value(to)];
       const decades = Math.log10(last / first);
-      if (decades < 1) return roundSteps(first, last, count);
-      const factors = count / decades >= 2 ? [1, 2, 5] : [1];
+      if (decades < 0.6) return roundSteps(first, last, count);
+      const factors = count / decades >= 1.5 ? [1, 2, 5] : [1];
       const stride = Math.ceil(decades / Math.max(count, 1) / 1.5);
       const ticks = [];
       for (let power = Math.floor(Math.log10(first)); 10 ** power <= last; power += stride) {

@@ -35,9 +35,9 @@ export async function mount(view) {
   library.opened.watch((sound) => state.set({ sound: sound?.id }));
 
   const greeting = welcome(choosers);
-  const bars = [toolbar(library, choosers), uploadStrip(signal), tickedBar(library)];
+  const bars = [toolbar(library, choosers), uploadStrip(signal)];
   const trees = div("panel trees", tree(library, "corpus"), tree(library, "category"));
-  const list = div("work", bars, soundTable(library));
+  const list = div("work", bars, soundTable(library), tickedBar(library));
   const content = div("view", trees, div("view", list, detail(library)));
 
   function greetIfEmpty() {

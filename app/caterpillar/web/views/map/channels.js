@@ -28,7 +28,7 @@ export function channels({ model, stage, state, signal }, update) {
       const [x, y] = isTimbre() ? [] : TIMBRE;
       return change({ x, y, xscale: null, yscale: null });
     },
-    { kind: "quiet", title: "Lay the units out by the two main directions of their timbre" },
+    { title: "Lay the units out by the two main directions of their timbre" },
   );
 
   /** @param {import("../../api/client.js").Query} changes */

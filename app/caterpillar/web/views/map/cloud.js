@@ -26,7 +26,7 @@ export function paintCloud(pen, model, camera, ratio) {
   const [total, shown, caught] = [model.points.count, model.shown.now, model.caught.now];
   const crowding = total / zoom ** 1.5 / ((width * height) / ratio ** 2);
   const radius = ratio * clamp(0.19 / Math.sqrt(crowding), 0.8, 4.5);
-  const largest = size.feature === UNIFORM ? radius : 2.2 * radius;
+  const largest = size.feature === UNIFORM ? radius : 1.8 * radius;
   const border = Math.ceil(largest) + 1;
   const [left, right] = [Math.max(GUTTER.left * ratio, border), width - border];
   const bottom = height - Math.max(GUTTER.bottom * ratio, border);
@@ -53,7 +53,7 @@ export function paintCloud(pen, model, camera, ratio) {
   }
 
   const opacity = clamp(0.2 / crowding ** 0.4, 0.4, 0.88);
-  if (shown.length < total) paint(null, 0.1 * opacity, true);
+  if (shown.length < total) paint(null, 0.2 * opacity, true);
   paint(shown, caught ? 0.22 * opacity : opacity, false);
   if (caught) paint(caught, opacity, false);
   pen.putImageData(image, 0, 0);

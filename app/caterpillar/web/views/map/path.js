@@ -5,7 +5,7 @@ import { player } from "../../audio/player.js";
 import { link } from "../../shell/router.js";
 import { iconButton, section, slider } from "../../ui/controls.js";
 import { div, fill, h } from "../../ui/dom.js";
-import { count, duration } from "../../ui/format.js";
+import { duration } from "../../ui/format.js";
 import { icon } from "../../ui/icons.js";
 import { showProgress } from "../../ui/progress.js";
 import { clamp } from "../../ui/scales.js";
@@ -81,7 +81,7 @@ export function path(map) {
       shown.node,
       div(
         "row",
-        h("span", { class: "muted spacer" }, count(units.length, "unit")),
+
         h("a", download, icon("download"), "WAV"),
         h("a", { class: "button", href: link("compose", { synthesis: id }) }, "Open in Compose"),
       ),

@@ -2,33 +2,43 @@
 
 import { get } from "../../api/client.js";
 import { audition } from "../../audio/audition.js";
-import { selectUnit } from "../../shell/selection.js";
+import { selectUnit, selectedUnit, selectionEvents } from "../../shell/selection.js";
 import { button, iconButton, section } from "../../ui/controls.js";
 import { askToAdd } from "../../ui/corpus_picker.js";
 import { div, fill, h, span } from "../../ui/dom.js";
 import { line } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
+import { latestOnly } from "../../ui/timing.js";
 
 /** @import { Unit } from "../../api/types.js" */
 /** @import { MapView } from "./stage.js" */
 
 const COUNT = 16;
 
-/** Gives the panel's section, if the URL names a unit. @param {MapView} map @param {() => unknown} onAdded */
+/** Gives the panel's section. @param {MapView} map @param {() => unknown} onAdded */
 export function similar({ model, stage, state, signal }, onAdded) {
-  const [id] = state.numbers("like");
-  if (!id) return null;
+  const nextSearch = latestOnly(signal);
+  let id = 0;
   const { points, choices } = model;
-  const list = div("similar", span("muted", "Searching…"));
+  const list = div("similar");
   /** @type {(Unit & {distance: number})[]} */
   let found = [];
 
-  async function search() {
+  /** @param {number} like A unit's id, or 0 to close the list. */
+  async function search(like) {
+    const asking = nextSearch();
+    [id, found] = [like, []];
+    state.set({ like: id || null });
+    node.hidden = !id;
+    fill(list, span("muted", "Searching…"));
+    stage.refresh();
+    if (!id) return;
     const scope = { corpus: points.corpus, type: choices.type, where: choices.conditions };
     try {
-      found = (await get(`units/${id}/similar`, { ...scope, limit: COUNT }, signal)).items;
+      found = (await get(`units/${id}/similar`, { ...scope, limit: COUNT }, asking)).items;
     } finally {
-      fill(list, found.length ? found.map(row) : span("muted", "None was found."));
+      if (!asking.aborted)
+        fill(list, found.length ? found.map(row) : span("muted", "None was found."));
       stage.refresh();
     }
   }
@@ -43,13 +53,6 @@ export function similar({ model, stage, state, signal }, onAdded) {
       span("readout", `${unit.start.toFixed(2)} s`),
       h("span", { class: "readout", title: "Distance" }, unit.distance.toFixed(2)),
     );
-  }
-
-  function close() {
-    found = [];
-    state.set({ like: null });
-    node.remove();
-    stage.refresh();
   }
 
   async function keep() {
@@ -68,10 +71,18 @@ export function similar({ model, stage, state, signal }, onAdded) {
     stage.rings(pen, indices, 5.5, "text");
   });
   const actions = [
-    button("To corpus…", keep, { kind: "quiet" }),
-    iconButton("close", "Close the list", close),
+    button("To corpus…", keep),
+    iconButton("close", "Close the list", () => search(0)),
   ];
   const node = section("More like this", actions, list);
-  search();
+  /** @param {Event} event */
+  function answer(event) {
+    event.preventDefault();
+    search(selectedUnit.now?.id ?? 0);
+    node.scrollIntoView({ block: "nearest" });
+  }
+
+  selectionEvents.addEventListener("similar", answer, { signal });
+  search(state.numbers("like")[0] ?? 0);
   return node;
 }

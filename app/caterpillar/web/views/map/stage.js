@@ -67,7 +67,9 @@ export class Stage {
     const { camera, model } = this;
     const transform = camera.transform;
     for (const index of indices.filter((index) => index >= 0)) {
-      ring(pen, camera.toPixel(model.place(index), transform), radius, colour(name));
+      const centre = camera.toPixel(model.place(index), transform);
+      ring(pen, centre, radius, colour("stage"), 3.5);
+      ring(pen, centre, radius, colour(name));
     }
   }
 
@@ -125,7 +127,7 @@ export class Stage {
     pen.clip();
     for (const mark of this.marks) mark(pen);
     const selected = [points.indexOf(selectedUnit.now?.id)];
-    this.rings(pen, selected, 8.5, "stage");
+
     this.rings(pen, selected, 7, "text");
     this.rings(pen, selected, 10, "text");
     for (const { span, position } of voices) {

@@ -19,6 +19,7 @@ export const TICK = 0.015;
 const LOOKAHEAD = 0.09;
 // A move to another unit waits for the end of this one only if that is near.
 const LONGEST_WAIT = 0.25;
+const SHORTEST_STEP = 0.002;
 const MOST_VOICES = 12;
 const MOST_LOADS = 3;
 
@@ -79,7 +80,7 @@ export class Trigger {
   #chain(now) {
     for (;;) {
       const last = this.#played && this.#voices.at(-1);
-      const due = last ? last.ends - last.fade : now;
+      const due = last ? Math.max(last.ends - last.fade, last.begins + SHORTEST_STEP) : now;
       const cutsIn = this.#isFresh && due > now + LONGEST_WAIT;
       if (due > now + LOOKAHEAD && !cutsIn) return;
       // While a unit's audio is on its way, the one before it goes on.

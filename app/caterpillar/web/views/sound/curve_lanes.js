@@ -2,9 +2,9 @@
 
 import { get, isNotFound } from "../../api/client.js";
 import { iconButton } from "../../ui/controls.js";
-import { span } from "../../ui/dom.js";
+import { h, span } from "../../ui/dom.js";
 import { noteName } from "../../ui/format.js";
-import { fitScale, tickLabel } from "../../ui/scales.js";
+import { fitScale, logScale, tickLabel } from "../../ui/scales.js";
 import { line } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
 import { drawPictures, lane, pictures } from "./lane.js";
@@ -37,11 +37,14 @@ function curvePictures(model, feature, onArrival, signal) {
   const held = pictures(model, fetch, onArrival, signal);
   return {
     held,
-    /** @param {Pen} pen @param {(value: number) => number} toY */
-    draw(pen, toY) {
+    /** @param {Pen} pen @param {(value: number) => number} toY @param {number} leap A larger step breaks the line. */
+    draw(pen, toY, leap = Infinity) {
       drawPictures(pen, model, held, ({ values }, left, right) => {
         const step = (right - left) / Math.max(values.length - 1, 1);
-        const points = values.map((value, at) => [left + at * step, toY(value)]);
+        const points = values.map((value, at) => [
+          left + at * step,
+          Math.abs(value - values[at - 1]) > leap ? NaN : toY(value),
+        ]);
         line(pen, points, colour("curve"), 1.25);
       });
     },
@@ -65,12 +68,18 @@ export function curveLane(model, vocabulary, feature, onRemove, signal) {
     const hasValues = !values.every(Number.isNaN);
     absence.textContent = hasValues || !whole ? "" : "no value here";
     if (!hasValues) return [];
-    const scale = fitScale(values, vocabulary.isLogarithmic(feature) ? "log" : "linear", 0.005);
+    const isLog = vocabulary.isLogarithmic(feature);
+    const fitted = fitScale(values, isLog ? "log" : "linear", 0.005);
+    // Some room, or a steady pitch would be blown up into wild jumps.
+    const scale =
+      isLog && fitted.value(0) > 0
+        ? logScale(fitted.value(0) / 1.06, fitted.value(1) * 1.06)
+        : fitted;
     /** @param {number} value */
     const toY = (value) => height - 6 - (height - 14) * scale.place(value);
     curve.draw(pen, toY);
     return scale
-      .ticks(0, 1, height / 32)
+      .ticks(0, 1, height / 26)
       .map((value) => ({ y: toY(value), label: tickLabel(value) }));
   });
   const curve = curvePictures(model, feature, refresh, signal);
@@ -80,13 +89,14 @@ export function curveLane(model, vocabulary, feature, onRemove, signal) {
 /** The written notes where they were played, over the pitch as it was played. @param {SoundModel} model */
 export function scoreLane(model) {
   const { signal } = model;
+  if (!notesOf(model).length) return h("div", { hidden: true });
   const { node, refresh } = lane(
     model,
     { name: "score", title: ["score"], signal },
     (pen, height) => {
       const { notes, toY, keys } = scoreLayout(model, height);
       const size = toY(0) - toY(1);
-      curve.draw(pen, toY);
+      curve.draw(pen, toY, 2.5);
       pen.globalCompositeOperation = "destination-over";
       pen.fillStyle = colour("note");
       for (const { start, end, pitch } of model.visible(notes)) {
@@ -104,8 +114,18 @@ export function scoreLane(model) {
   return node;
 }
 
+/** The note at a pixel of the score's lane. @param {SoundModel} model @param {number} x @param {number} y @param {number} height */
+export function noteAt(model, x, y, height) {
+  if (y < 0 || y >= height) return undefined;
+  const [{ notes, toY }, time] = [scoreLayout(model, height), model.toTime(x)];
+  return notes
+    .filter(({ start, end }) => start <= time && time < end)
+    .sort((a, b) => Math.abs(toY(a.pitch) - y) - Math.abs(toY(b.pitch) - y))
+    .at(0);
+}
+
 /** The notes of the segmentation that is shown, or else of the newest that has any. @param {SoundModel} model */
-export function notesOf({ pieces, layer }) {
+function notesOf({ pieces, layer }) {
   const notes = pieces.filter(({ type, pitch }) => type === "note" && !Number.isNaN(pitch));
   const cuts = new Set(notes.map(({ cut }) => cut));
   const chosen = cuts.has(layer.now.cut) ? layer.now.cut : Math.max(...cuts);

@@ -21,7 +21,7 @@ import { featurePicker } from "../../ui/feature_picker.js";
 import { onKeys } from "../../ui/keys.js";
 import { segmentPicker } from "../../ui/segment_picker.js";
 import { latestOnly } from "../../ui/timing.js";
-import { curveLane, notesOf, scoreLane } from "./curve_lanes.js";
+import { curveLane } from "./curve_lanes.js";
 import { inspector } from "./inspector.js";
 import { SoundModel } from "./model.js";
 import { soundChooser } from "./sound_chooser.js";
@@ -54,7 +54,7 @@ export async function mount(view) {
   await model.load();
 
   const curves = curveLanes(model, vocabulary);
-  const score = notesOf(model).length ? [scoreLane(model)] : [];
+
   const start = () => model.selected?.start ?? 0;
   const play = playButton(
     "Play the sound",
@@ -77,11 +77,7 @@ export async function mount(view) {
       iconButton("fit", "Show all", all),
     ),
   );
-  fill(
-    root,
-    div("work", toolbar, timeline(model, [...score, curves.node])),
-    inspector(model, vocabulary),
-  );
+  fill(root, div("work", toolbar, timeline(model, curves.node)), inspector(model, vocabulary));
   onKeys(
     {
       p: () => play.click(),

@@ -78,6 +78,10 @@ export function pictures(model, fetch, onArrival, signal) {
  * @param {(picture: Picture, left: number, right: number) => void} draw
  */
 export function drawPictures(pen, model, { whole, close }, draw) {
+  if (!whole && !close) {
+    pen.fillStyle = colour("muted");
+    pen.fillText("Loading…", GUTTER + 8, pen.canvas.clientHeight / 2 - 6);
+  }
   for (const picture of [whole, close]) {
     if (!picture) continue;
     const [left, right] = [model.toX(picture.start), model.toX(picture.end)];

@@ -9,6 +9,7 @@ import { onGestures, panning } from "../../ui/gestures.js";
 import { clamp } from "../../ui/scales.js";
 import { Surface } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
+import { noteAt, scoreLane } from "./curve_lanes.js";
 import { moveBoundary, split } from "./edits.js";
 import { GUTTER } from "./model.js";
 import { ruler, spectrogram, waveform } from "./signal_lanes.js";
@@ -24,14 +25,15 @@ const NARROWEST = 12;
 const SHORTEST_UNIT = 0.002;
 const TOUCHING = 1e-6;
 
-/** @param {SoundModel} model @param {HTMLElement[]} further Lanes under the spectrogram. */
-export function timeline(model, further) {
+/** @param {SoundModel} model @param {HTMLElement} curves Their lanes. */
+export function timeline(model, curves) {
   const { signal } = model;
   const [top, wave] = [ruler(model), waveform(model)];
+  const score = scoreLane(model);
   /** @type {number | null} The time of the boundary that is under the pointer or being dragged. */
   let held = null;
   const overlay = new Surface(paint, signal);
-  const node = div("timeline layers", top, wave, spectrogram(model), further, overlay.canvas);
+  const node = div("timeline layers", top, wave, spectrogram(model), score, curves, overlay.canvas);
 
   /** @param {Pen} pen @param {number} width @param {number} height */
   function paint(pen, width, height) {
@@ -113,7 +115,7 @@ export function timeline(model, further) {
       const start = clamp(model.toTime(x), 0, model.duration);
       return audition({ sound_id: model.sound.id, start, end: Infinity }, "Play the sound");
     }
-    const piece = pieceAt(x);
+    const piece = noteAt(model, x, y - score.offsetTop, score.offsetHeight) ?? pieceAt(x);
     return Promise.all([piece && audition(piece), selectUnit(piece?.id ?? null)]);
   }
 
@@ -143,6 +145,8 @@ export function timeline(model, further) {
 /** @param {Pen} pen @param {SoundModel} model @param {number} top @param {number} height */
 function paintUnits(pen, model, top, height) {
   let drawn = -Infinity;
+  /** @type {number[]} How far each row of labels reaches, so that those of a chord stack. */
+  const reached = [];
   for (const { start, end, label } of model.visible(model.layer.now.pieces)) {
     const [left, right] = [start, end].map((time) => Math.round(model.toX(time)));
     const isWide = right - left >= NARROWEST;
@@ -154,8 +158,12 @@ function paintUnits(pen, model, top, height) {
       pen.clearRect(x, top, 1, height);
       pen.fillRect(x, top, 1, isWide ? height : 6);
     }
+    const size = label ? pen.measureText(label).width : Infinity;
+    if (size > right - left - 6) continue;
+    const free = reached.findIndex((x) => x <= left);
+    const row = free < 0 ? reached.length : free;
+    reached[row] = left + size + 4;
     pen.fillStyle = colour("text");
-    if (label && pen.measureText(label).width < right - left - 6)
-      pen.fillText(label, left + 4, top + 13);
+    pen.fillText(label, left + 4, top + 13 * (row + 1));
   }
 }
