@@ -51,7 +51,7 @@ def test_hop_power_is_the_mean_square_of_each_hop():
 def test_silence():
     values = curves_of(np.zeros(5000)).values
     expected = {"log_energy": -120, "log_mel": -120, "spectral_centroid": 20, "spectral_spread": 20}
-    expected["spectral_rolloff"] = 20
+    expected |= {"spectral_rolloff": 20, "spectral_fill": -60}
     for name, curve in CURVES.items():
         value = np.nan if curve.nullable else expected.get(name, 0)
         np.testing.assert_array_equal(values[name], value, name)
@@ -101,6 +101,19 @@ def test_mfcc_of_a_flat_spectrum_is_the_cosine_transform_of_the_band_widths():
     cosines = np.sqrt(2 / 40) * np.cos(np.pi * np.outer(np.arange(1, 21), np.arange(40) + 0.5) / 40)
     expected = cosines @ (10 * np.log10(edges[2:] - edges[:-2]))
     assert curves_of(click()).values["mfcc"][80] == pytest.approx(expected, abs=0.1)
+
+
+def test_spectral_fill_of_a_flat_spectrum_is_the_mean_share_of_a_band():
+    edges = mel_edges(8000)
+    expected = np.mean(10 * np.log10((edges[2:] - edges[:-2]) / 2 / 22050))
+    assert curves_of(click()).values["spectral_fill"][80] == pytest.approx(expected, abs=0.1)
+
+
+def test_the_main_pitch_is_that_of_most_of_the_energy():
+    curves = curves_of(np.concatenate([sine(440, 0.5), sine(660, 0.1), sine(660, 0.1), sine(1, 0)]))
+    quarter, compute = curves.duration / 4, DESCRIPTORS["main_pitch"].compute
+    found = compute(curves, np.array([0, 1.2, 3.2]) * quarter, np.array([4, 4, 4]) * quarter)
+    assert found == pytest.approx([69, 76.02, np.nan], abs=0.03, nan_ok=True)
 
 
 def test_mfcc_ignores_level_and_what_is_too_faint_or_too_high():
