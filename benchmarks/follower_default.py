@@ -2,9 +2,10 @@
 
 Run as `python -m benchmarks.follower_default`, after any change to the HMM's features or states.
 It hears the development performances and some further instruments, each also spoiled at random,
-and neither a held-out instrument nor a real recording.
+and neither a held-out instrument nor a real recording. It needs timgm6mb-soundfont too.
 """
 
+import itertools
 from importlib.resources import files
 
 import numpy as np
@@ -14,6 +15,7 @@ from benchmarks.alignment_pieces import compose, seeded
 from benchmarks.alignment_renders import (
     ARTICULATIONS,
     OCTAVES,
+    SOUNDFONT,
     STYLES,
     Performance,
     perform,
@@ -26,27 +28,25 @@ from caterpillar.alignment.signal import SAMPLE_RATE, mono_signal
 
 # General MIDI programs, and the middle of each range.
 FURTHER_INSTRUMENTS = {
-    1: 48, 2: 66, 12: 66, 16: 60, 25: 55, 27: 58, 32: 42, 40: 70, 41: 64,
+    0: 66, 1: 48, 2: 72, 73: 74, 12: 66, 16: 60, 25: 55, 27: 58, 32: 42, 40: 70, 41: 64,
     45: 60, 48: 62, 53: 62, 57: 52, 70: 50, 74: 76, 80: 64, 105: 62, 110: 70,
 }  # fmt: skip
-FRAMES_PER_PERFORMANCE = 350
-PASSES = 30
-
-
-def further_performances():
-    for program, centre in FURTHER_INSTRUMENTS.items():
-        for articulation in ("legato", *ARTICULATIONS):
-            for styles in STYLES["development"]:
-                yield program, centre, articulation, styles
+SOUNDFONTS = [SOUNDFONT, SOUNDFONT.with_name("TimGM6mb.sf2")]
+FRAMES_PER_PERFORMANCE = 400
+PASSES = 40
 
 
 def all_performances():
     yield from performances("development")
-    for number, (program, centre, articulation, styles) in enumerate(further_performances()):
+    further = itertools.product(
+        FURTHER_INSTRUMENTS.items(), ARTICULATIONS, STYLES["development"], SOUNDFONTS
+    )
+    for number, ((program, centre), articulation, styles, soundfont) in enumerate(further):
         random = seeded("follower", number)
         centre += int(random.choice(list(OCTAVES.values()))) // 2
         score = compose(random.choice(styles), random, centre, program)
-        yield Performance(str(number), {}, score, perform(score, articulation, random))
+        played = perform(score, articulation, random)
+        yield Performance(str(number), {}, score, played, soundfont=soundfont)
 
 
 def spoiled(signal, random):

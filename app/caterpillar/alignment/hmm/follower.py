@@ -16,8 +16,10 @@ from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import Score, score_events
 
 # A step is announced once it is this likely. A jump would upset an accompaniment, so it needs more.
-_ENOUGH_TO_MOVE_ON, _ENOUGH_TO_JUMP = 0.7, 0.97
+_ENOUGH_TO_MOVE_ON, _ENOUGH_TO_JUMP = 0.8, 0.97
 _FURTHEST_MOVE = 2
+# The click at the end of a note looks like an attack, for a frame or so.
+_PROVING_FRAMES = 1
 _SHORTEST_MATCH = 1e-6
 
 
@@ -85,7 +87,7 @@ class Follower:
         """Whether another step has been reached, and how likely the current one is."""
         trellis = self._trellis
         likelihoods = np.exp(trellis.scores)
-        chances = likelihoods[:, :GHOST].sum(axis=1) / likelihoods.sum()
+        chances = likelihoods[:, _PROVING_FRAMES:GHOST].sum(axis=1) / likelihoods.sum()
         best = int(chances.argmax())
         step = int(trellis.band[best])
         is_near = 0 < step - self._step <= _FURTHEST_MOVE

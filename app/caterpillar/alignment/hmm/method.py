@@ -41,10 +41,11 @@ def _step_spans(path: Sequence[Visit], steps: Steps, duration: float) -> Floats:
     """(steps, 3): the seconds at which each begins, is released and gives way."""
     stops = [*(onset_time(visit.onset) for visit in path[1:]), duration]
     spans = np.zeros((len(steps), 3))
-    for index, following in pairwise([*_in_score_order(path), None]):
+    kept = _in_score_order(path)
+    next_steps = [*(path[index].step for index in kept[1:]), len(steps)]
+    for index, next_step in zip(kept, next_steps, strict=True):
         visit, stop = path[index], stops[index]
         start, strayed = onset_time(visit.onset), min(onset_time(visit.strayed), stop)
-        next_step = len(steps) if following is None else path[following].step
         passed = slice(visit.step + 1, next_step)
         written, bounds = steps.durations[passed], np.full(next_step - visit.step, stop)
         if 0 < len(written) <= _MOST_WRONG_STEPS:

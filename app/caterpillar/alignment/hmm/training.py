@@ -99,6 +99,6 @@ def _loss(
     truth = np.arange(count), np.where(is_ghost, -1, lessons.states)
     loss = -float(np.log(errors[truth] + 1e-12).mean())
     errors[truth] -= 1
-    outer = errors[:, :-1].reshape(-1, GHOST) / count
+    outer = np.asarray(errors[:, :-1].reshape(-1, GHOST) / count, np.float32)
     inner = outer @ model.state_weights.T * (hidden > 0)
     return loss, [rows.T @ inner, inner.sum(axis=0), hidden.T @ outer, outer.sum(axis=0)]

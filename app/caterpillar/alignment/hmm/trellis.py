@@ -23,15 +23,16 @@ JUMP_COST = 12.0
 
 # Overlapping frames repeat each other's evidence.
 _FRAME_WEIGHT = 0.4
-_GHOST_COST = 5.0
+_GHOST_COST = 3.5
 _RELEASE_COST = 1.5
 # From a step's ghost to the next step (an extra note), the one after (a wrong or a missed note)...
 _RETURN_COSTS = np.array([2.0, 2.0, 4.5, 6.0])
 _ONWARD = np.arange(len(_RETURN_COSTS) + 1)
 _GHOST_BIAS = 0.0
 _GHOST_HANDICAP = 0.7
-_PUNCTUALITY = 6.0
+_PUNCTUALITY = 7.0
 _LEAST_HAZARD, _IDLE_HAZARD = 1e-4, 0.005
+_PAUSE_CHANCE = 0.02
 _BEAM = 40.0
 _FURTHEST_JUMP = 1500
 _IMPOSSIBLE = -1e30
@@ -110,13 +111,14 @@ class Trellis:
         self.scores, self.tokens = scores, tokens
 
     def _hazards(self, tokens: Floats) -> Floats:
-        """The chance to end the step now, if its duration is log-logistic about the expected."""
+        """The chance to end the step now: its duration is log-logistic, or else a long pause."""
         ages = self.frame - tokens[..., ONSET] + 0.5
         lateness = ages / (self._durations[self.band, None] * np.exp(tokens[..., SLOWNESS]))
         shape = _PUNCTUALITY * np.minimum(0.4 + 0.15 * tokens[..., HEARD], 1)
-        hazards: Floats = shape / ages / (1 + lateness**-shape)
-        # A pause that is far too long may go on for any time.
-        hazards[lateness > 3] = _IDLE_HAZARD
+        unfinished = 1 / (1 + lateness**shape)
+        pausing = _PAUSE_CHANCE / (unfinished + _PAUSE_CHANCE)
+        hazards: Floats = (1 - pausing) * shape / ages * (1 - unfinished)
+        hazards += pausing * (1 - unfinished) * _IDLE_HAZARD
         if self.band[0] == 0:
             hazards[0] = _IDLE_HAZARD
         return np.minimum(hazards + _LEAST_HAZARD, 0.7)

@@ -1,6 +1,5 @@
 """Performances whose note times are known, from a corpus or from files, to train a follower on."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -46,19 +45,21 @@ def corpus_examples(context: Context, corpus: str, min_confidence: float) -> lis
 
 
 def file_examples(files: Sequence[SourceFile], min_confidence: float) -> list[Loader]:
-    groups = defaultdict(list)
+    groups: list[list[SourceFile]] = []
     for file in files:
         with file.path.open("rb") as stream:
             is_recording = target_format(stream.read(HEAD_BYTES)) == "audio"
         if not (groups or is_recording):
             raise InvalidInputError(f"{file.name} follows no recording.", fix=_ORDER)
-        groups[len(groups) + is_recording].append(file)
-    for recording, *others in groups.values():
+        if is_recording:
+            groups.append([])
+        groups[-1].append(file)
+    for recording, *others in groups:
         if not others:
             raise InvalidInputError(f"No score follows {recording.name}.", fix=_ORDER)
         if len(others) > 2:
             raise InvalidInputError(f"{others[2].name} follows no recording.", fix=_ORDER)
-    return [partial(_file_example, min_confidence, *group) for group in groups.values()]
+    return [partial(_file_example, min_confidence, *group) for group in groups]
 
 
 def _sound_example(context: Context, trusted: Scope, sound_id: int) -> Example:
