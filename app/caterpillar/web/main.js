@@ -9,3 +9,10 @@ const main = h("main");
 reportFailures();
 document.body.append(header(VIEWS), main, unitBar());
 startRouter(VIEWS, main);
+
+// Where no view takes a dropped file, the browser would leave the page to show it.
+addEventListener("dragover", (event) => {
+  if (event.defaultPrevented || !event.dataTransfer?.types.includes("Files")) return;
+  event.preventDefault();
+  event.dataTransfer.dropEffect = "none";
+});
