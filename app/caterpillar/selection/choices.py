@@ -11,7 +11,7 @@ from caterpillar.selection.lattice import Lattice
 from caterpillar.selection.scaling import Floats
 from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.selection.transformed import Placed
-from caterpillar.selection.units import CorpusUnits
+from caterpillar.selection.units import CorpusUnits, Half
 from caterpillar.selection.variation import runners_up
 
 
@@ -54,6 +54,10 @@ class Choice:
     """By feature, the `target`'s value and the transformed `unit`'s."""
     alternatives: Sequence[Offer]
     gain_db: float | None = None
+    half: Half | None = None
+    """Which half of a target unit it plays, if not all of it."""
+    is_pitched: bool = False
+    """Whether its target unit asks for a pitch."""
 
 
 def list_choices(
@@ -67,6 +71,9 @@ def list_choices(
     path, target, units, cost = lattice.path(choices), placed.target, placed.units, placed.cost
     shown = [term.feature for term in cost.terms if term.feature.width == 1]
     sides = {short_name(f): np.hstack([target.values[f], placed.values(f)]).tolist() for f in shown}
+    pitches = [
+        target.values[f][:, 0] for f in shown if f.is_note_number or f.descriptor.name == "f0"
+    ]
     listed = []
     for position, index in enumerate(path.units):
         others = zip(*runners_up(lattice, choices, position, alternatives), strict=True)
@@ -79,6 +86,7 @@ def list_choices(
                 end=float(target.spans.ends[position]),
                 target_level=_known(target.values[cost.level][position, 0]),
                 semitones=float(placed.semitones[position]),
+                is_pitched=any(math.isfinite(column[position]) for column in pitches),
                 costs={name: float(column[position]) for name, column in costs.items()},
                 values={
                     name: {"target": _known(rows[position][0]), "unit": _known(rows[position][1])}

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from caterpillar.errors import InvalidInputError
+from caterpillar.formats.target_tables import FILTER_SEPARATOR
 from caterpillar.selection.equivalents import measured_equivalent, stands_for
 from caterpillar.selection.features import Feature, KnownDescriptor, parse_feature
 from caterpillar.selection.recipe import Distance, Recipe, TransformOptions
@@ -17,6 +18,8 @@ from caterpillar.selection.units import UNSPECIFIED, TargetUnits
 DURATION_TOLERANCE = 0.001
 # In spreads. It keeps the exponential of the duration distance finite.
 LARGEST_SHORTFALL = 10
+# In dB. A score's mezzo-forte.
+USUAL_LEVEL = -20.0
 
 _FOR_NUMBERS = ("euclidean", "duration")
 _FOR_CLASSES = ("boolean", "matrix", "data", "tree", "similarity")
@@ -30,6 +33,8 @@ class Term:
     """The duration distance: too little costs far more than too much."""
     is_partial: bool = False
     """Only some target units specify it."""
+    otherwise: float | None = None
+    """The distance of a unit without a value, if not the usual one."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,8 @@ class TargetCost:
     duration: Feature
     pitches: tuple[Feature, ...]
     """Their mean difference is the transposition. Empty if there is none."""
+    penalties: tuple[tuple[tuple[str, ...], float], ...] = ()
+    """Filters, and the cost of a unit that passes them all."""
 
     @property
     def features(self) -> list[Feature]:
@@ -109,7 +116,17 @@ def target_cost(recipe: Recipe, vocabulary: Vocabulary, given: Iterable[str] = (
         Feature(descriptors["level"]),
         Feature(descriptors["duration"]),
         pitches if recipe.transform.max_transposition else (),
+        tuple(
+            (tuple(map(str.strip, text.split(FILTER_SEPARATOR))), price)
+            for text, price in recipe.penalties.items()
+            if price
+        ),
     )
+
+
+def least_stretch(transform: TransformOptions) -> float:
+    """The factor down to which a unit that is too long pays for being shortened."""
+    return {"fit": 1 / transform.max_stretch, "sustain": 0.5}.get(transform.duration, 1.0)
 
 
 def duration_spread(scale: Scale) -> float:
@@ -141,7 +158,7 @@ def _number_term(feature: Feature, weight: float, distance: Distance | None) -> 
     if distance is None:
         return Term(feature, weight, feature.descriptor.name == "duration" and feature.is_level)
     _check_kind(_name(feature), distance, _FOR_NUMBERS if feature.width == 1 else ("euclidean",))
-    return Term(feature, weight, distance.kind == "duration")
+    return Term(feature, weight, distance.kind == "duration", otherwise=distance.otherwise)
 
 
 def _class_term(

@@ -9,6 +9,7 @@ LONGEST_TARGET_SECONDS = 7200
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 Weights = Annotated[dict[str, Weight], Field(max_length=100)]
 Seconds = Annotated[float, Field(ge=0, le=LONGEST_TARGET_SECONDS)]
+Share = Annotated[float, Field(ge=0.01, le=1)]
 UnitId = Annotated[int, Field(ge=1, lt=2**53)]
 Number = Annotated[float, Field(ge=-1e15, le=1e15)]
 Value = Number | str | list[Number] | None
@@ -47,6 +48,10 @@ class TargetOptions(Section):
     """Halve a target unit whose best target cost is above this, if its halves match better."""
     shortest_split: float = Field(0.04, ge=0.005, le=60)
     """Seconds. No half is shorter."""
+    shortest_rest: float = Field(0.0, ge=0, le=10)
+    """Seconds. A written unit is held over a shorter gap to the next one of its voice."""
+    lengths: dict[str, Share] = Field(default_factory=dict, max_length=100)
+    """By a written unit's category, such as `staccato`, the share of its length that sounds."""
 
 
 class Distance(Section):
@@ -56,7 +61,10 @@ class Distance(Section):
     features: list[str] = Field(default=["mfcc"], min_length=1, max_length=20)
     """For `data`: the features whose means over two classes are compared."""
     otherwise: Weight | None = None
-    """The distance where none is defined. By default the largest that is, and at least 1."""
+    """The distance where none is defined. By default the largest that is, and at least 1.
+    For `euclidean`, that of a unit without a value."""
+    spread: float | None = Field(None, ge=1e-9, le=1e9)
+    """For numbers: the difference that counts as 1. By default the corpus's standard deviation."""
 
 
 class TypeJoin(Section):
@@ -79,6 +87,19 @@ class JoinOptions(Section):
     """The weight of how unusual the step is between clusters of timbre, in the corpus's sounds."""
     clusters: int = Field(32, ge=2, le=256)
     """The number of those clusters."""
+
+
+class HalfOptions(Section):
+    type: str | None = None
+    """If the corpus has halves of this type, such as `seminote`, target units are halved too."""
+    bridge_type: str | None = None
+    """The type that spans two halves from one unit into the next, such as `dinote`."""
+    bridge_filters: list[str] = Field(default_factory=list, max_length=20)
+    """Conditions on a bridge. If it fails one, its halves are no natural neighbours."""
+    penalty: Weight = 0.0
+    """In place of `join.penalty`, in the middle of a target unit."""
+    features: Weights = Field(default_factory=dict)
+    """In place of `join.features`, in the middle of a target unit."""
 
 
 class SearchOptions(Section):
@@ -129,19 +150,27 @@ class TransformOptions(Section):
     """`match` brings a unit to its target unit's level; `envelope` follows the level within it."""
     max_gain_db: float = Field(24.0, ge=0, le=80)
     """The most that a unit is amplified, so that noise is not blown up."""
+    gain_cost: Weight = 0.0
+    """Keeps soft units for soft targets: the target cost per squared 10 dB by which a unit's gain
+    differs from the one that brings the corpus's mean level to -20 dB."""
     max_transposition: float = Field(0.0, ge=0, le=36)
     """Semitones by which a unit may be moved to the target's pitch, by a change of speed."""
     transposition_cost: Weight = 0.0
     """The target cost of transposing, per squared semitone."""
+    warn_transposition: float | None = Field(None, ge=0, le=36)
+    """Warn of notes that are transposed by more semitones, or whose `main_pitch` is missed."""
     pitch_from: list[str] = Field(default=["main_pitch"], min_length=1, max_length=8)
     """A unit is transposed by the mean of what it lacks in these features."""
-    max_stretch: float = Field(1.0, ge=1, le=16)
+    max_stretch: float = Field(1.0, ge=1, le=1000)
     """The factor by which a unit that is too short may be lengthened, at the same pitch."""
     stretch_cost: Weight = 0.0
     """The target cost of stretching to twice the length. It grows with the squared logarithm."""
-    duration: Literal["target", "fit", "ring", "natural"] = "target"
+    duration: Literal["target", "fit", "ring", "natural", "sustain"] = "target"
     """A longer unit is cut off (`target`), first sped up within `max_stretch` (`fit`), or left to
-    ring over the next (`ring`). With `natural`, units keep their lengths and follow one another."""
+    ring over the next (`ring`). With `natural`, units keep their lengths and follow one another.
+    `sustain` drops the silence around a note, and shortens or prolongs only its steady part."""
+    release: float = Field(0.0, ge=0, le=2)
+    """With `sustain`, the seconds for which a note that is cut off dies away after its end."""
     crossfade: float = Field(0.01, ge=0, le=2)
     """Seconds."""
     max_shift: float = Field(0.0, ge=0, le=0.05)
@@ -168,12 +197,16 @@ class Recipe(Section):
     """The target cost: weights by feature, or for `category` or `category:ROOT`."""
     distances: dict[str, Distance] = Field(default_factory=dict, max_length=100)
     """By the same names, distances other than the usual one."""
+    penalties: Weights = Field(default_factory=dict)
+    """By condition, such as `polyphony>1`, a target cost for the units that meet it. `&` joins
+    conditions."""
     context: list[Weight] = Field(default_factory=list, max_length=4)
     """Weights of the target cost between the neighbours one unit away, two away, and so on."""
     seed: int = Field(0, ge=0, lt=2**53)
     """Decides whatever is left to chance."""
     target: TargetOptions = TargetOptions()
     join: JoinOptions = JoinOptions()
+    halves: HalfOptions = HalfOptions()
     search: SearchOptions = SearchOptions()
     constraints: Constraints = Constraints()
     layers: LayerOptions = LayerOptions()

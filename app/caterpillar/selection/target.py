@@ -10,9 +10,11 @@ from caterpillar.analysis.segmentation import Segmentation, parse_segmentation
 from caterpillar.analysis.segmentation.beat import unit_seconds
 from caterpillar.selection.costs import TargetCost
 from caterpillar.selection.features import Feature
+from caterpillar.selection.phrasing import phrased
 from caterpillar.selection.recipe import TargetOptions
 from caterpillar.selection.recording import RecordedSource, cut_recording
 from caterpillar.selection.scaling import Floats, Scale, comparable, from_comparable
+from caterpillar.selection.target_vocabulary import CATEGORY
 from caterpillar.selection.units import UNSPECIFIED, Spans, TargetUnits
 from caterpillar.selection.wandering import WanderingSource
 from caterpillar.selection.written import Wishes, WrittenSource
@@ -43,7 +45,8 @@ class Target:
         """`usual_seconds` gives a unit's length where there is no recording to find events in."""
         source, is_granular = self.source, segmentation.mode == "grain"
         if isinstance(source, WrittenSource) and len(source.spans):
-            spans = source.spans.scaled(self.slowing)
+            categories = [unit.values.get(CATEGORY) for unit in source.wishes.items]
+            spans = phrased(source.spans, categories, self.options).scaled(self.slowing)
             if not is_granular:
                 return spans
             # One grain would leave the rest of a written unit silent.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from caterpillar.selection.joins import Indices
 from caterpillar.selection.scaling import Floats
 
 Flags = NDArray[np.bool_]
+Half = Literal["opening", "closing"]
 
 UNSPECIFIED = math.inf
 """In place of a target's value that does not matter. NaN asks for a unit without a value."""
@@ -63,15 +65,16 @@ class Spans:
         ends = np.where(part + 1 == counts[whole], self.ends[whole], starts + (part + 1) * step)
         return Spans(starts + part * step, ends, self.voices[whole])
 
-    def at(self, times: Floats, voices: Indices) -> Indices:
-        """The span of each voice that holds each time, or -1."""
+    def at(self, times: Floats, voices: Indices, *, with_gaps: bool = False) -> Indices:
+        """The span of each voice that holds each time, or -1. `with_gaps` extends it to the next."""
         found = np.full(len(times), -1, np.intp)
         for voice in np.intersect1d(voices, self.voices):
             own, asked = np.flatnonzero(self.voices == voice), voices == voice
             nearest = own[
                 np.maximum(np.searchsorted(self.starts[own], times[asked], "right") - 1, 0)
             ]
-            is_inside = (self.starts[nearest] <= times[asked]) & (times[asked] < self.ends[nearest])
+            has_not_ended = (times[asked] < self.ends[nearest]) | with_gaps
+            is_inside = (self.starts[nearest] <= times[asked]) & has_not_ended
             found[asked] = np.where(is_inside, nearest, -1)
         return found
 

@@ -34,6 +34,11 @@ class Wishes:
     def filters(self) -> list[str]:
         return sorted({text for item in self.items for text in item.filters})
 
+    @cached_property
+    def _given_features(self) -> list[tuple[str, Feature]]:
+        subjects = {name: self.vocabulary.subject(name) for name in self.names}
+        return [(n, s) for n, s in subjects.items() if isinstance(s, Feature)]
+
     def laid_over(self, target: TargetUnits, owners: Indices) -> TargetUnits:
         """Each target unit takes the wishes of its item in `owners`; -1 stands for none."""
         values = {}
@@ -54,8 +59,7 @@ class Wishes:
     def _numbers(self, feature: Feature) -> Floats:
         """(items + 1, width). The last row is unspecified."""
         table = np.full((len(self.items) + 1, feature.width), UNSPECIFIED)
-        subjects = {name: self.vocabulary.subject(name) for name in self.names}
-        givens = [(n, s) for n, s in subjects.items() if isinstance(s, Feature)]
+        givens = list(self._given_features)
         # The nearest equivalent comes last, and so wins.
         givens.sort(
             key=lambda pair: (
@@ -103,7 +107,8 @@ class WrittenSource:
         spans = blank.spans
         values = {feature: self._from_curves(feature, spans) for feature in blank.values}
         drawn = TargetUnits(spans, values, blank.classes)
-        return self.wishes.laid_over(drawn, self.spans.at(spans.middles, spans.voices))
+        owners = self.spans.at(spans.middles, spans.voices, with_gaps=True)
+        return self.wishes.laid_over(drawn, owners)
 
     def _from_curves(self, feature: Feature, spans: Spans) -> Floats:
         curves = [self._sampled(feature, element) for element in feature.elements]

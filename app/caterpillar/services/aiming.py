@@ -19,6 +19,7 @@ from caterpillar.services.curves import ensure_curves
 from caterpillar.services.plans import Plan
 from caterpillar.services.target_documents import load_document, load_vocabulary
 from caterpillar.store import pool_facts
+from caterpillar.store.halves import has_units_of_type
 from caterpillar.store.pool import Pool, read_pool_units
 
 MOST_CANDIDATES_IN_ALL = 40_000_000
@@ -45,7 +46,10 @@ def aim(
     target = Target(source, options, plan.regions, plan.cost)
     spans = _own_spans(connection, target, content_hash)
     if spans is None:
-        if options.segment is None:
+        half_type = plan.recipe.halves.type
+        if options.segment is None and half_type and has_units_of_type(connection, half_type):
+            segmentation = parse_segmentation("onset")
+        elif options.segment is None:
             segmentation = segmentation_like(pool_facts.commonest_segmentation(connection))
         else:
             segmentation = parse_segmentation(options.segment)

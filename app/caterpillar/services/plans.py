@@ -11,7 +11,7 @@ from caterpillar.selection.costs import TargetCost, target_cost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.filters import Filter, parse_filter
 from caterpillar.selection.join_terms import JoinModel, join_model
-from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.recipe import JoinOptions, Recipe
 from caterpillar.selection.target_vocabulary import Vocabulary
 from caterpillar.selection.written import Wishes
 from caterpillar.store import choosable, targets
@@ -35,7 +35,11 @@ class Plan:
     joins: JoinModel
     regions: Wishes
     unit_filters: Sequence[Filter]
-    """Those of single target units."""
+    """Those of single target units, and those of penalties."""
+    middle_joins: JoinModel
+    """Those between the halves of a target unit."""
+    bridges: Scope
+    """The units that may lead from one target unit's closing half into the next."""
 
     def feature(self, descriptor: str) -> Feature:
         return Feature(self.catalogue.descriptors[descriptor])
@@ -45,7 +49,17 @@ class Plan:
         """The pool's columns of numbers."""
         data = [feature for term in self.cost.class_terms for feature in term.data_features]
         layered = map(self.feature, LAYER_DESCRIPTORS if self.recipe.layers.count > 1 else ())
-        return list(dict.fromkeys([*self.cost.features, *self.joins.features, *data, *layered]))
+        joined = [*self.joins.features, *self.middle_joins.features]
+        return list(dict.fromkeys([*self.cost.features, *joined, *data, *layered]))
+
+    @property
+    def spreads(self) -> dict[Feature, float]:
+        """Those that the recipe gives in place of the corpus's."""
+        return {
+            subject: distance.spread
+            for name, distance in self.recipe.distances.items()
+            if distance.spread and isinstance(subject := self.vocabulary.subject(name), Feature)
+        }
 
     @property
     def filtered_features(self) -> list[Feature]:
@@ -79,7 +93,9 @@ def check_settings(
     catalogue = load_catalogue(connection)
     vocabulary = Vocabulary(catalogue.descriptors, targets.category_names(connection))
     regions = Wishes([vocabulary.checked_region(r) for r in recipe.target.regions], vocabulary)
-    texts = sorted({*filters, *regions.filters})
+    cost = target_cost(recipe, vocabulary, [*given, *regions.names])
+    penalised = [text for conditions, _ in cost.penalties for text in conditions]
+    texts = sorted({*filters, *regions.filters, *penalised})
     if len(texts) > MOST_UNIT_FILTERS:
         raise InvalidInputError(
             f"The target's units have {len(texts)} different filters.",
@@ -89,23 +105,35 @@ def check_settings(
     named = Scope() if recipe.corpus is None else corpus_scope(connection, recipe.corpus)
     corpus = named.narrowed(NO_REPRESENTANTS)
     general = [parse_filter(item, catalogue.descriptors) for item in recipe.filters]
+    halves = recipe.halves
+    middle = JoinOptions(
+        weight=recipe.join.weight, penalty=halves.penalty, features=halves.features
+    )
+    bridging = [parse_filter(item, catalogue.descriptors) for item in halves.bridge_filters]
     return Plan(
         recipe,
         catalogue,
         vocabulary,
         corpus,
         corpus.filtered(connection, general),
-        target_cost(recipe, vocabulary, [*given, *regions.names]),
+        cost,
         join_model(recipe.join, catalogue.descriptors),
         regions,
         [parse_filter(item, catalogue.descriptors) for item in texts],
+        join_model(middle, catalogue.descriptors),
+        Scope().of_types([halves.bridge_type or ""]).filtered(connection, bridging),
     )
 
 
 def with_unit_types(connection: Connection, plan: Plan) -> Plan:
-    if plan.recipe.unit_types:
-        return replace(plan, scope=plan.scope.of_types(plan.recipe.unit_types))
-    return replace(plan, scope=choosable.one_cut_per_sound(connection, plan.scope))
+    halves, preferred = plan.recipe.halves, choosable.PREFERRED_TYPES
+    if types := plan.recipe.unit_types:
+        # A bridge is played as its two halves.
+        types = [halves.type if halves.type and t == halves.bridge_type else t for t in types]
+        return replace(plan, scope=plan.scope.of_types(types))
+    if halves.type:
+        preferred = (halves.type, *sorted(preferred, key=lambda type_: type_ == "grain"))
+    return replace(plan, scope=choosable.one_cut_per_sound(connection, plan.scope, preferred))
 
 
 def explain_empty(connection: Connection, plan: Plan) -> InvalidInputError:

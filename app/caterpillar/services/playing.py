@@ -38,6 +38,9 @@ def play(
             target_level=choice.target_level,
             semitones=choice.semitones,
             gain_db=choice.gain_db,
+            half=choice.half,
+            is_bridged=choice.half is not None and choice.offer.type == recipe.halves.bridge_type,
+            is_held=choice.is_pitched or choice.half is not None,
         )
         for choice in selection.choices
     ]
@@ -55,6 +58,7 @@ def unit_reports(selection: Selection, rendering: Rendering) -> list[tuple[str, 
             **asdict(choice.offer),
             **placement_report(placement),
             "sound": sound.name,
+            "half": choice.half,
             "target_start": choice.start,
             "target_end": choice.end,
             "costs": choice.costs,

@@ -9,6 +9,7 @@ import numpy as np
 from sqlalchemy import Row
 
 from caterpillar.selection.choices import Choice
+from caterpillar.selection.compass import compass_warnings
 from caterpillar.selection.constraints.pins import place_pins
 from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.recording import RecordedSource
@@ -20,6 +21,7 @@ from caterpillar.services.aiming import aim, split_bad_matches
 from caterpillar.services.choosing import Chooser
 from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
+from caterpillar.services.halving import choose_by_halves, has_halves
 from caterpillar.services.jobs import Progress
 from caterpillar.services.layering import add_layers
 from caterpillar.services.plans import Plan, check_recipe, explain_empty, with_unit_types
@@ -54,6 +56,7 @@ def prepare_plan(
     with context.engine.connect() as connection:
         plan = with_unit_types(connection, plan)
     ensure_details(context, plan.catalogue, plan.scope, [*plan.features, *plan.filtered_features])
+    ensure_details(context, plan.catalogue, plan.bridges, plan.bridges.features)
     return plan
 
 
@@ -69,6 +72,11 @@ def open_chooser(context: Context, plan: Plan) -> Iterator[Chooser]:
         )
         if not pool.size:
             raise explain_empty(connection, plan)
+        scales = {
+            feature: replace(scale, spread=plan.spreads.get(feature, scale.spread))
+            for feature, scale in pool.scales.items()
+        }
+        pool = replace(pool, scales=scales)
         if plan.recipe.join.learned:
             links = pool_facts.sample_of_links(connection, pool, _LEARNING_PAIRS)
             units = read_pool_units(connection, pool, links.ravel())
@@ -91,17 +99,31 @@ def select_units(
     plan = prepare_plan(context, recipe, source, lambda done: progress(0.2 * done, "Cutting"))
     progress(0.2, "Selecting")
     with open_chooser(context, plan) as chooser:
-        target, units = aim(chooser.connection, chooser.pool, plan, source, content_hash)
-        if len(units):
-            units = split_bad_matches(target, units, chooser.best_costs)
-        choices = _choose(
-            chooser, target, units, lambda done: progress(0.2 + 0.8 * done, "Selecting")
+        return select_from(
+            chooser, source, content_hash, lambda done: progress(0.2 + 0.8 * done, "Selecting")
         )
-        offers = [offer for choice in choices for offer in (choice.offer, *choice.alternatives)]
-        files = sounds.get_files(chooser.connection, sorted({offer.sound_id for offer in offers}))
+
+
+def select_from(
+    chooser: Chooser,
+    source: Source | None,
+    content_hash: str | None,
+    progress: Callable[[float], None],
+) -> Selection:
+    recipe = chooser.plan.recipe
+    target, units = aim(chooser.connection, chooser.pool, chooser.plan, source, content_hash)
+    if len(units):
+        units = split_bad_matches(target, units, chooser.best_costs)
+    choices = _choose(chooser, target, units, progress)
+    offers = [offer for choice in choices for offer in (choice.offer, *choice.alternatives)]
+    files = sounds.get_files(chooser.connection, sorted({offer.sound_id for offer in offers}))
     warnings = []
     if recipe.layers.count > 1 and not isinstance(source, RecordedSource):
         warnings.append("layers.count has no effect, since the target is not a recording.")
+    if recipe.transform.warn_transposition is not None:
+        warnings += compass_warnings(choices, recipe.transform.warn_transposition)
+    if isinstance(source, RecordedSource):
+        warnings += source.beat_warnings(recipe.target.segment or recipe.segment)
     return Selection(target, choices, files, warnings)
 
 
@@ -110,6 +132,8 @@ def _choose(
 ) -> list[Choice]:
     recipe = chooser.plan.recipe
     layers = recipe.layers.count if isinstance(target.source, RecordedSource) else 1
+    if has_halves(chooser):
+        return choose_by_halves(chooser, target, units, layers, progress)
     pins = place_pins(recipe.constraints, units.spans, layers)
     if not len(units):
         return []

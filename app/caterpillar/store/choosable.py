@@ -8,7 +8,7 @@ from caterpillar.analysis.segmentation import Segmentation
 from caterpillar.store.literals import ids_sql, text_sql
 from caterpillar.store.scope import NO_REPRESENTANTS, OF_SOUNDS, Scope
 
-PREFERRED_TYPES = ("grain", "segment", "note", "phone", "whole")
+PREFERRED_TYPES: tuple[str, ...] = ("grain", "segment", "note", "phone", "whole")
 
 
 def one_cut_per_sound(

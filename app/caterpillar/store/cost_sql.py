@@ -12,9 +12,11 @@ from dataclasses import dataclass
 from caterpillar.selection.costs import (
     DURATION_TOLERANCE,
     LARGEST_SHORTFALL,
+    USUAL_LEVEL,
     TargetCost,
     Term,
     duration_spread,
+    least_stretch,
 )
 from caterpillar.selection.features import Feature
 from caterpillar.selection.target_vocabulary import short_name
@@ -51,6 +53,8 @@ class CostSql:
     total: str
     terms: dict[str, str]
     """By name. They add up to `total`."""
+    semitones: str = "0"
+    """The transposition."""
 
 
 def cost_sql(cost: TargetCost, pool: Pool) -> CostSql:
@@ -93,7 +97,8 @@ class _Builder:
         if context:
             others["context"] = " + ".join(context.values())
         total = f"{own} + {others['context']}" if context else own
-        used = set(_COLUMN.findall(own)) | (
+        read = own + (f" {self._semitones()}" if self.cost.pitches else "")
+        used = set(_COLUMN.findall(read)) | (
             {("u", "is_there"), ("t", "is_there")} if context else set()
         )
         return CostSql(
@@ -102,6 +107,7 @@ class _Builder:
             list(context),
             total,
             packed | others,
+            self._semitones() if self.cost.pitches else "0",
         )
 
     def _context(self, own: str) -> dict[int, str]:
@@ -121,7 +127,8 @@ class _Builder:
     def _is_plain(self, term: Term) -> bool:
         feature, cost = term.feature, self.cost
         is_changed = cost.is_amplified(feature) or cost.is_transposed(feature)
-        return not (term.is_asymmetric or is_changed or feature == cost.duration)
+        is_special = term.is_asymmetric or term.otherwise is not None
+        return not (is_special or is_changed or feature == cost.duration)
 
     def _term(self, term: Term) -> str:
         first = self.pool.columns[term.feature][0]
@@ -131,6 +138,9 @@ class _Builder:
             self.targets[name] = f"CASE WHEN {self.targets[f'has_{first}']} THEN {vector} END"
             return f"coalesce(vector_l2_squared_distance(u.{name}, t.{name}), 0)"
         distance = self._shortfall(term.feature) if term.is_asymmetric else self._squared(term)
+        if term.otherwise is not None:
+            lacks = f"u.{first} IS NULL AND t.{first} IS NOT NULL"
+            distance = f"CASE WHEN {lacks} THEN {number_sql(term.otherwise)} ELSE {distance} END"
         weighed = f"{number_sql(term.weight)} * ({distance})"
         return f"CASE WHEN t.has_{first} THEN {weighed} ELSE 0 END" if term.is_partial else weighed
 
@@ -198,7 +208,7 @@ class _Builder:
         transform = self.cost.transform
         if transform.max_stretch == 1 or transform.duration == "natural":
             return None
-        least = 1 / transform.max_stretch if transform.duration == "fit" else 1
+        least = least_stretch(transform)
         wanted = f"t.{self.pool.columns[self.cost.duration][0]}"
         return (
             f"least(greatest({wanted} / greatest({self._length()}, 1e-6), {number_sql(least)}),"
@@ -214,6 +224,17 @@ class _Builder:
         if stretch and transform.stretch_cost:
             price = number_sql(transform.stretch_cost / math.log(2) ** 2)
             prices["stretch"] = f"{price} * ln({stretch}) ^ 2"
+        if transform.gain_cost and transform.gain != "none":
+            level = self.pool.columns[self.cost.level][0]
+            usual = number_sql(USUAL_LEVEL - self.pool.scales[self.cost.level].centre[0])
+            unusual = f"coalesce(t.{level} - u.{level} - {usual}, 0)"
+            prices["gain"] = f"{number_sql(transform.gain_cost / 100)} * {unusual} ^ 2"
+        if self.cost.penalties:
+            self.units["penalty"] = " + ".join(
+                f"({self.pool.passing(filters, 'pool')})::int * {number_sql(price)}"
+                for filters, price in self.cost.penalties
+            )
+            prices["penalties"] = "u.penalty"
         return prices
 
 

@@ -1,5 +1,6 @@
 """Preselection: the best candidates for every target unit, by target cost, in SQL."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -89,6 +90,53 @@ class Preselector:
         condition = f"t.is_joined AND {excluded.condition()} AND ({passes or 'true'})"
         return Candidates.of(self._evaluate(f"({reached}) pair", [self._sql.total], condition))
 
+    def best_bridges(
+        self,
+        count: int,
+        excluded: Excluded,
+        seams: Indices,
+        most_bend: float,
+        progress: Callable[[float], None],
+    ) -> Candidates:
+        """For each position in `seams` and the one before it, the best pairs of `pool_bridge`."""
+        filters, groups = self.target.filters, defaultdict(list)
+        for position in seams.tolist():
+            groups[filters[position - 1], filters[position]].append(position)
+        total, semitones = self._sql.total, self._sql.semitones
+        step = max(16, _PAIRS_PER_STATEMENT // max(self._pool.size, 1))
+        found, done = [np.empty((0, 3))], 0
+        for (earlier, own), group in groups.items():
+            last, this = (
+                f"{self._pool.passing(texts, 'u')} AND {excluded.condition()}"
+                for texts in (earlier, own)
+            )
+            for first in range(0, len(group), step):
+                batch = group[first : first + step]
+                rest = f"""
+                    FROM (
+                        WITH pairs AS MATERIALIZED (
+                            SELECT u0 AS one, u AS other FROM pool_bridge
+                            JOIN {self._units} u0 ON u0.rank = previous AND {_before(last)}
+                            JOIN {self._units} u ON u.rank = following AND {this}
+                        )
+                        SELECT t.position, best.*
+                        FROM ({self._wanted} WHERE position = ANY ({ids_sql(batch)}) OFFSET 0) t,
+                        LATERAL ({self._wanted} WHERE position = t.position - 1 OFFSET 0) t0,
+                        LATERAL (
+                            SELECT u0.rank AS rank0, {_before(total)} AS cost0,
+                                   u.rank, {total} AS cost
+                            FROM pairs, LATERAL (SELECT (one).*) u0, LATERAL (SELECT (other).*) u
+                            WHERE abs({_before(semitones)} - {semitones}) <= {most_bend}
+                            ORDER BY {_before(total)} + {total}, u0.rank, u.rank LIMIT {count}
+                        ) best
+                    ) found
+                """
+                names = ["position - 1", "rank0", "cost0", "position", "rank", "cost"]
+                found.append(read_matrix(self._connection, names, rest).reshape(-1, 3))
+                done += len(batch)
+                progress(done / len(seams))
+        return Candidates.of(np.vstack(found))
+
     def costs_of(self, positions: Indices, ranks: Indices) -> Candidates:
         return Candidates.of(self._evaluate(_pairs(positions, ranks), [self._sql.total]))
 
@@ -130,6 +178,11 @@ class Preselector:
             WHERE {condition}
         """
         return read_matrix(self._connection, ["t.position", "u.rank", *expressions], rest)
+
+
+def _before(sql: str) -> str:
+    """The same on `u0` and `t0`."""
+    return re.sub(r"\b([ut])\.", r"\g<1>0.", sql)
 
 
 def _pairs(positions: Indices, ranks: Indices) -> str:

@@ -20,6 +20,7 @@ _SILENT_POWER = 1e-12
 _SMOOTHING = np.hanning(9)[1:-1]
 # Smaller differences come from measuring at different rates, and are left alone.
 _NEGLIGIBLE_DB = 0.25
+_STRIKE_SECONDS = 0.3
 
 
 def matching_gain(
@@ -40,6 +41,8 @@ def matching_gain(
         played = take.between(output.frame_at(unit.start), output.frame_at(unit.start + heard))
         energy = float(np.sum(np.square(played, dtype=np.float64)))
         level = 10 * math.log10(max(energy / max(played.size, 1), _SILENT_POWER))
+        if transform.duration == "sustain" and heard > _STRIKE_SECONDS:
+            level = max(level, _level_of_strike(played, output))
     gain = part.target_level - level + 10 * math.log10(wanted / heard)
     return min(gain, transform.max_gain_db)
 
@@ -68,7 +71,7 @@ def with_envelopes(
             meant = [*(parts[index].start for index in run), parts[run[-1]].end]
             in_target = np.interp(times, played, meant)
         wanted = target_power[np.minimum((in_target / HOP).astype(int), len(target_power) - 1)]
-        curve = _gain_curve(wanted, _power(takes[run[0]], hops, output), transform.max_gain_db)
+        curve = gain_curve(wanted, _power(takes[run[0]], hops, output), transform.max_gain_db)
         for index in run:
             unit = placements[index]
             first = max(int(np.searchsorted(times, unit.opens, "right")) - 1, 0)
@@ -81,13 +84,19 @@ def with_envelopes(
     return followed
 
 
+def _level_of_strike(played: np.ndarray, output: OutputFormat) -> float:
+    """A note that dies away must not be struck the harder, the longer it is held."""
+    strike = played[: round(_STRIKE_SECONDS * output.sample_rate)]
+    return 10 * math.log10(max(float(np.mean(np.square(strike, dtype=np.float64))), _SILENT_POWER))
+
+
 def _power(take: Clip, hops: np.ndarray, output: OutputFormat) -> np.ndarray:
     edges = np.round(np.append(hops, hops[-1] + 1) * HOP * output.sample_rate).astype(int)
     squares = np.square(take.between(edges[0], edges[-1]), dtype=np.float64).mean(axis=1)
     return np.asarray(np.add.reduceat(squares, edges[:-1] - edges[0]) / np.diff(edges))
 
 
-def _gain_curve(wanted: np.ndarray, present: np.ndarray, ceiling: float) -> np.ndarray:
+def gain_curve(wanted: np.ndarray, present: np.ndarray, ceiling: float) -> np.ndarray:
     """In dB for each hop, from two powers."""
     wanted, present = (
         convolve1d(power.astype(np.float64), _SMOOTHING, mode="constant") + _SILENT_POWER

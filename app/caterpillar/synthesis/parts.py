@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from caterpillar.selection.units import Half
 from caterpillar.synthesis.placement import Source
 
 
@@ -24,3 +25,9 @@ class Part:
     """The transposition, already within the recipe's bound."""
     gain_db: float | None = None
     """Set where the gains of several layers were fitted together; it replaces level matching."""
+    half: Half | None = None
+    """Which half of a note or a phone it plays, if not all of it."""
+    is_bridged: bool = False
+    """It is a half of a bridge, whose other half is its neighbour in the source and the target."""
+    is_held: bool = True
+    """False for a stroke, which `sustain` never prolongs."""

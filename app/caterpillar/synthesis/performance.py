@@ -12,7 +12,9 @@ from caterpillar.synthesis.gains import matching_gain, with_envelopes
 from caterpillar.synthesis.mixing import mix_without_clipping, shaped_clip
 from caterpillar.synthesis.parts import Part
 from caterpillar.synthesis.placement import Placement
+from caterpillar.synthesis.seams import with_seams
 from caterpillar.synthesis.shifting import with_shifts
+from caterpillar.synthesis.sustaining import is_grain, sustained
 from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
 from caterpillar.synthesis.timing import place
 
@@ -41,11 +43,22 @@ def perform(
     `duration` is the target's; the audio's may differ. `target_power[i]` is the mean square of
     the target's channels from `i` to `i + 1` hops of 256/44100 s.
     """
-    placements = place(parts, transform)
+    is_sustained = transform.duration == "sustain"
+    # Under `sustain`, a grain that is sped up reads on in its source.
+    placements = place(
+        parts, transform.model_copy(update={"max_stretch": 1}) if is_sustained else transform
+    )
     form = _output_format(placements, _length(parts, placements, duration, transform), output)
+    notes = [index for index, part in enumerate(parts) if is_sustained and not is_grain(part)]
+    others = sorted(set(range(len(parts))) - set(notes))
+    plain = [placements[index] for index in others]
     if transform.max_shift:
-        placements = with_shifts(placements, transform.max_shift, transform.crossfade, form)
-    placements = with_fades(placements, transform.crossfade, form.duration)
+        plain = with_shifts(plain, transform.max_shift, transform.crossfade, form)
+    plain = with_fades(plain, transform.crossfade, form.duration)
+    held = [parts[index] for index in notes]
+    fitted = with_seams(held, sustained(held, transform), transform, form)
+    placed = dict(zip([*others, *notes], [*plain, *fitted], strict=True))
+    placements = [placed[index] for index in range(len(parts))]
     takes = read_takes(placements, form, progress)
     placements = with_shapes(placements, takes, form)
     warnings = [] if parts else ["The target is silent, and so is the result."]
@@ -68,7 +81,7 @@ def perform(
 def _length(
     parts: Sequence[Part], placements: list[Placement], duration: float, transform: TransformOptions
 ) -> float:
-    if not parts or transform.duration in ("target", "fit"):
+    if not parts or transform.duration in ("target", "fit", "sustain"):
         return duration
     end = max(unit.end for unit in placements)
     if transform.duration == "ring":

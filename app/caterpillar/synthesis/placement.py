@@ -48,6 +48,8 @@ class Placement:
     """The factor by which it is then lengthened, at the same pitch."""
     envelope: tuple[tuple[float, float], ...] = ()
     """Points of (seconds from `start`, dB on top of `gain_db`), joined by lines in amplitude."""
+    jumps: tuple[tuple[float, float], ...] = ()
+    """If there are any, they make all of `stretch`: (time in the source, seconds back)."""
 
     @property
     def end(self) -> float:
@@ -91,6 +93,7 @@ class Placement:
     def is_transformed_like(self, other: "Placement") -> bool:
         return (
             self.transposition == other.transposition
+            and not (self.jumps or other.jumps)
             and abs(self.stretch - other.stretch) < _SAME_STRETCH
         )
 
@@ -129,6 +132,7 @@ def placement_report(placement: Placement) -> dict[str, Any]:
         "fade_in": asdict(placement.fade_in),
         "fade_out": asdict(placement.fade_out),
         "envelope": [list(point) for point in placement.envelope],
+        "jumps": [list(jump) for jump in placement.jumps],
     }
 
 
@@ -147,4 +151,5 @@ def reported_placement(report: Mapping[str, Any], source: Source) -> Placement:
         transposition=report["transposition"],
         stretch=report["stretch"],
         envelope=tuple(map(tuple, report["envelope"])),
+        jumps=tuple(map(tuple, report.get("jumps", ()))),
     )

@@ -42,14 +42,14 @@ def with_shifts(
         leaving = takes[run[0] - 1].between(first + lag, first + lag + size)
         coming = takes[run[0]].between(first + earliest, first + latest + size)
         distance = np.abs(np.arange(earliest, latest + 1)) / (most * rate)
-        lag = earliest + int(np.argmax(_correlations(leaving, coming) - _SHIFT_COST * distance))
+        lag = earliest + int(np.argmax(correlations(leaving, coming) - _SHIFT_COST * distance))
         for index in run:
             source_start = placements[index].source_start + lag / rate * head.speed
             shifted[index] = replace(placements[index], source_start=source_start)
     return shifted
 
 
-def _correlations(pattern: Samples, signal: Samples) -> np.ndarray:
+def correlations(pattern: Samples, signal: Samples) -> np.ndarray:
     """The normalised correlation of `pattern` with each stretch of `signal` as long as it is."""
     short, long = pattern.astype(np.float64), signal.astype(np.float64)
     products = fftconvolve(long, short[::-1], "valid", axes=0).sum(axis=1)

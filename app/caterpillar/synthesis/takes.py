@@ -11,13 +11,14 @@ from caterpillar.audio.channels import to_channels
 from caterpillar.audio.decode import read_spans
 from caterpillar.audio.resample import resample
 from caterpillar.audio.types import Samples
+from caterpillar.synthesis.looping import LONGEST_FADE_SECONDS, with_jumps
 from caterpillar.synthesis.placement import Placement, Source, natural_runs
+from caterpillar.synthesis.slicing import ATTACK_SECONDS, slice_edges, stretch_slices
 from caterpillar.synthesis.stretching import CONTEXT_SECONDS, stretch
 
 # Samples read beyond each end, at the lower of the two rates, for the resampler's ringing.
 _MARGIN = 256
 _CLOSING_SECONDS = 0.003
-_ATTACK_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,11 @@ def reading_of(head: Placement, tail: Placement, output: OutputFormat) -> Readin
     after = tail.fade_out.outside * head.pace + context
     first = math.floor((head.source_start - head.fade_in.outside * head.speed) * rate - margin)
     last = math.ceil((tail.source_end + after) * rate + margin)
+    if head.jumps:
+        earliest = min(time - back for time, back in head.jumps) - LONGEST_FADE_SECONDS
+        latest = max(head.jumps[-1][0], head.source_end) + LONGEST_FADE_SECONDS
+        first = min(first, math.floor(earliest * rate))
+        last = math.ceil((latest + head.fade_out.outside * head.speed) * rate + margin)
     time = head.start + (first / rate - head.source_start) / head.speed
     return Reading(first, last, round(time * output.sample_rate))
 
@@ -110,14 +116,18 @@ def take_of(
 ) -> Clip:
     """From `piece`, which holds the source's frames of `reading` and may be changed."""
     rate = head.source.sample_rate
-    if head.stretch != 1 and tail.has_clean_edges:
+    is_stretched = head.stretch != 1 and not head.jumps
+    if head.jumps:
+        frames = [(round(at * rate) - reading.first, round(back * rate)) for at, back in head.jumps]
+        piece = with_jumps(piece, rate, frames)
+    if is_stretched and tail.has_clean_edges:
         # Stretching smears, and would let the next event in.
         times = np.arange(reading.first, reading.last) / rate
         piece *= np.clip((tail.source_end - times) / _CLOSING_SECONDS, 0, 1)[:, None]
     samples = to_channels(piece, output.channels)
     samples = resample(samples, rate * head.speed, output.sample_rate)
     take = Clip(reading.output_frame, samples)
-    if head.stretch != 1:
+    if is_stretched:
         take = _stretched(take, head, tail, output.sample_rate)
     return take
 
@@ -126,7 +136,13 @@ def _stretched(take: Clip, head: Placement, tail: Placement, rate: int) -> Clip:
     """What comes before the run stays as it is, and so does a hit's attack, on time and single."""
     played = tail.end - head.start
     own = played / head.stretch
-    attack = min(_ATTACK_SECONDS, own / 2, played / 2) if head.has_clean_edges else 0.0
+    if head.has_clean_edges and tail.has_clean_edges:
+        first = round(head.start * rate) - take.first_frame
+        run = take.samples[first:][: round(own * rate)]
+        if len(edges := slice_edges(run, rate)) > 2:
+            sliced = stretch_slices(run, edges, rate, head.stretch)
+            return Clip(take.first_frame, np.concatenate([take.samples[:first], sliced]))
+    attack = min(ATTACK_SECONDS, own / 2, played / 2) if head.has_clean_edges else 0.0
     kept = round((head.start + attack) * rate) - take.first_frame
     rest = stretch(take.samples[kept:], rate, (played - attack) / (own - attack))
     return Clip(take.first_frame, np.concatenate([take.samples[:kept], rest]))

@@ -1,9 +1,9 @@
-"""How long the pitch takes from one note to the next (thesis 11.2)."""
+"""How cleanly the pitch goes from one note to the next (thesis 11.2 and 17.1.2)."""
 
 import numpy as np
 
 from caterpillar.analysis.characteristics.compute import characterise, frame_spans
-from caterpillar.analysis.curves import FRAME_RATE, Curves
+from caterpillar.analysis.curves import FRAME_RATE, Curve, Curves
 from caterpillar.analysis.descriptors.declaration import PerUnit, static
 from caterpillar.analysis.descriptors.pitch import running_median, semitones
 
@@ -22,11 +22,7 @@ _FRAMES_AT_ONCE = 1 << 18
     "and up to 0.02 for a clean step.",
 )
 def transition_width(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
-    pitch = semitones(curves.values["f0"])
-    voiced = np.isfinite(pitch)
-    if not voiced.any():
-        return np.full(len(starts), np.nan)
-    pitch[voiced] = running_median(pitch[voiced], _MEDIAN_FRAMES)
+    pitch = _smoothed_pitch(curves)
     first_pitch, last_pitch = characterise(pitch, starts, ends, ["start", "end"])[:, :, 0].T
     firsts, counts = frame_spans(np.asarray(starts), np.asarray(ends), len(pitch))
 
@@ -43,3 +39,25 @@ def transition_width(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
         end = np.maximum.reduceat(np.where(is_away, offset + 1, 0), edges)
         widths[units] = np.maximum(end - begin, 0) / FRAME_RATE
     return np.where(np.isnan(first_pitch), np.nan, widths)
+
+
+@static(
+    unit="semitone",
+    group="signal",
+    nullable=True,
+    curve_names=("f0",),
+    description="How much wider the range of the pitch is than the step from its start value to "
+    "its end value: near 0 for one steady note or a clean step, large for a chord or a third note.",
+)
+def pitch_excess(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
+    table = characterise(_smoothed_pitch(curves), starts, ends, ["start", "end", "range"])
+    first, last, extent = table[:, :, 0].T
+    return np.asarray(np.maximum(extent - np.abs(last - first), 0), np.float64)
+
+
+def _smoothed_pitch(curves: Curves) -> Curve:
+    pitch = semitones(curves.values["f0"])
+    voiced = np.isfinite(pitch)
+    if voiced.any():
+        pitch[voiced] = running_median(pitch[voiced], _MEDIAN_FRAMES)
+    return pitch

@@ -35,3 +35,5 @@ class PlayedUnit(Answer):
     fade_out: PlayedFade
     envelope: list[tuple[float, float]] = Field(examples=[[[0.0029, -1.5], [0.0087, 0.4]]])
     """Points of seconds from `start` and dB on top of `gain_db`, joined by lines in amplitude."""
+    jumps: list[tuple[float, float]] = Field(default_factory=list, examples=[[[1.52, 0.2041]]])
+    """Where in its source a sustained note jumps back, and by how much. They make its `stretch`."""

@@ -84,6 +84,8 @@ class ComparedValues(Answer):
 
 
 class ChosenUnit(PlayedUnit, OfferedUnit):
+    half: Literal["opening", "closing"] | None = None
+    """Which half of a note it plays, if not all of it. A dinote is listed as its two halves."""
     target_start: float = Field(examples=[1.3003])
     """Where the target unit lies that it plays."""
     target_end: float = Field(examples=[1.3467])

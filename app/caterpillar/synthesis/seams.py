@@ -1,0 +1,95 @@
+"""Where sustained notes and their halves meet: in phase in mid-note, briefly between notes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from caterpillar.selection.recipe import TransformOptions
+from caterpillar.synthesis.parts import Part
+from caterpillar.synthesis.placement import Fade, Placement
+from caterpillar.synthesis.shifting import correlations
+from caterpillar.synthesis.takes import OutputFormat, read_takes
+
+# Between notes. It is short, since what lies beyond a note's edges is another note.
+_EDGE_SECONDS = 0.01
+_SHORTEST_ONSET_SECONDS = 0.002
+# The correlation that the greatest shift must gain over none.
+_SHIFT_COST = 0.05
+
+
+def with_seams(
+    parts: Sequence[Part],
+    placements: Sequence[Placement],
+    transform: TransformOptions,
+    output: OutputFormat,
+) -> list[Placement]:
+    """With their fades, and each closing half in phase with its opening half."""
+    edge = min(_EDGE_SECONDS, transform.crossfade)
+    faded = [
+        replace(
+            unit, fade_in=_onset(unit, edge), fade_out=_ending(part, unit, edge, transform, output)
+        )
+        for part, unit in zip(parts, placements, strict=True)
+    ]
+    middles = []
+    for index in range(1, len(parts)):
+        part, previous, unit = parts[index], faded[index - 1], faded[index]
+        if unit.follows(previous) and (part.half == "closing" or part.is_bridged):
+            is_middle = part.half == "closing"
+            length = min(
+                transform.crossfade if is_middle else edge, previous.duration, unit.duration
+            )
+            fade = Fade(length, length / 2)
+            faded[index - 1] = replace(previous, fade_out=fade)
+            faded[index] = replace(unit, fade_in=fade)
+            middles += [index] if is_middle and length else []
+    if transform.max_shift and middles:
+        return _in_phase(parts, faded, middles, transform.max_shift, output)
+    return faded
+
+
+def _onset(unit: Placement, edge: float) -> Fade:
+    before = min(edge, unit.start, unit.source_start / unit.speed, unit.duration / 2)
+    return Fade(max(before, min(_SHORTEST_ONSET_SECONDS, edge, unit.duration / 2)), before)
+
+
+def _ending(
+    part: Part, unit: Placement, edge: float, transform: TransformOptions, output: OutputFormat
+) -> Fade:
+    """A note that is cut short dies away in its own sound, under the next one's attack."""
+    unplayed = (part.source_end - unit.source_end) / unit.speed if part.half is None else 0.0
+    after = max(min(transform.release, unplayed, output.duration - unit.end), 0.0)
+    return Fade(max(after, min(edge, unit.duration / 2)), after)
+
+
+def _in_phase(
+    parts: Sequence[Part],
+    placements: Sequence[Placement],
+    middles: Sequence[int],
+    max_shift: float,
+    output: OutputFormat,
+) -> list[Placement]:
+    """A bridge moves as one, and only back in its source, so that no further note is let in."""
+    rate = output.sample_rate
+    widened = [
+        replace(unit, fade_in=Fade(outside=unit.fade_in.outside + 2 * max_shift / unit.speed))
+        for unit in placements
+    ]
+    takes, shifts = read_takes(widened, output), np.zeros(len(placements))
+    for index in middles:
+        previous, unit = placements[index - 1], placements[index]
+        first, last = round(unit.opens * rate), round(previous.closes * rate) + 1
+        moved, most = (
+            round(shifts[index - 1] / previous.speed * rate),
+            int(max_shift / unit.speed * rate),
+        )
+        leaving = takes[index - 1].between(first - moved, last - moved)
+        fit = correlations(leaving, takes[index].between(first - most, last))[::-1]
+        lag = int(np.argmax(fit - _SHIFT_COST * np.arange(most + 1) / max(most, 1)))
+        is_bridge = parts[index].is_bridged and index + 1 < len(parts)
+        shifts[index : index + 1 + is_bridge] = lag / rate * unit.speed
+    return [
+        replace(unit, source_start=unit.source_start - float(shift))
+        for unit, shift in zip(placements, shifts, strict=True)
+    ]
