@@ -70,7 +70,7 @@ def _performance(random):
     played = perform(score, articulation, random, random.uniform(0.003, 0.022))
     if is_gliding:
         return score, played, gliding_voice(played.notes, random)
-    return score, played, synthesise(played, SOUNDFONTS[random.integers(2)])
+    return score, played, synthesise(played, SOUNDFONTS[int(random.random() < 0.2)])
 
 
 def gliding_voice(notes, random):

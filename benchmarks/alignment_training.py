@@ -10,10 +10,10 @@ from benchmarks.alignment_examples import examples
 from caterpillar.alignment.onsets.features import network_input
 from caterpillar.alignment.onsets.network import CONTEXT, DILATIONS, WEIGHTS_PATH, onset_scores
 
-PERFORMANCES = 1000
+PERFORMANCES = 500
 SCORED_FRAMES = 14
 WIDTH = 48
-EPOCHS = 10
+EPOCHS = 8
 BATCH = 64
 LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.05

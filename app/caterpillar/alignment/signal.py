@@ -17,7 +17,7 @@ Singles = NDArray[np.float32]
 Integers = NDArray[np.intp]
 
 SAMPLE_RATE = 22050
-_BLOCK_FRAMES = 512
+_BLOCK_FRAMES = 128
 
 
 def mono_signal(audio: Audio) -> Singles:

@@ -16,14 +16,14 @@ from caterpillar.alignment.peak_structure import harmonic_profiles, spectral_pea
 from caterpillar.alignment.signal import Singles
 from caterpillar.formats.scores import Note
 
-SILENCE_DB = -42.0
-CHROMA_SHARE = 0.3
-ATTACK_WEIGHT = 0.5
+SILENCE_DB = -40.0
+CHROMA_SHARE = 0.2
+ATTACK_WEIGHT = 0.8
 ATTACK_SECONDS = 0.07
-RELEASE_SECONDS = 0.12
+RELEASE_SECONDS = 0.2
 DECAY_SECONDS = 0.4
 SUSTAIN_LEVEL = 0.5
-SILENCE_IN_NOTE = 0.7
+SILENCE_IN_NOTE = 0.85
 SILENCE_AT_ATTACK = 0.3
 RISE_FRAMES = 3
 

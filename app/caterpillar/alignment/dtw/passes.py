@@ -16,10 +16,10 @@ FINEST_POOLING = 2
 COARSE_POOLING = 8
 MOST_UNPRUNED_FRAMES = 4000
 CORRIDOR_FRAMES = 16
-GAP_SECONDS = 0.45
-WAITING_SHARE = 0.6
+GAP_SECONDS = 0.3
+WAITING_SHARE = 0.45
 WAITING_MARGIN = 0.08
-LEAST_WAITING_COST = 0.45
+LEAST_WAITING_COST = 0.35
 MOST_WAITING_COST = 0.85
 
 
@@ -87,10 +87,8 @@ def _corridor(
 def _waiting_costs(performance: Singles, score: Singles) -> Floats:
     """Between a frame's distance to the best place in the score and to an ordinary one."""
     sample = score[np.unique(np.linspace(0, len(score) - 1, 400).astype(int))]
-    costs = []
-    for block in np.array_split(performance, len(performance) // 4096 + 1):
-        distances = block @ sample.T
-        best, usual = distances.min(axis=1), distances.mean(axis=1)
-        between = best + np.maximum(WAITING_SHARE * (usual - best), WAITING_MARGIN)
-        costs.append(np.clip(between, LEAST_WAITING_COST, MOST_WAITING_COST))
-    return np.concatenate(costs, dtype=np.float64)
+    blocks = np.array_split(performance, len(performance) // 4096 + 1)
+    distances = (block @ sample.T for block in blocks)
+    best, usual = np.hstack([[each.min(axis=1), each.mean(axis=1)] for each in distances])
+    between = best + np.maximum(WAITING_SHARE * (usual - best), WAITING_MARGIN)
+    return np.clip(between, LEAST_WAITING_COST, MOST_WAITING_COST, dtype=np.float64)
