@@ -41,6 +41,13 @@ class Curves:
     values: dict[str, Curve]
     versions: dict[str, int]
 
+    def excerpt(self, first: int, frames: int) -> "Curves":
+        """A copy of at most `frames` frames, with times that count from the frame `first`."""
+        duration = min(frames / FRAME_RATE, self.duration - first / FRAME_RATE)
+        values = {name: curve[first:][:frames].copy() for name, curve in self.values.items()}
+        samples = round(self.sample_count * duration / self.duration)
+        return Curves(duration, samples, values, self.versions)
+
 
 def save_curves(curves: Curves) -> bytes:
     """The feature file. Equal curves give equal bytes."""

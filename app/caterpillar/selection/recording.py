@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from caterpillar.analysis.curves import Curves
+from caterpillar.analysis.rhythm.beats import find_beats
 from caterpillar.analysis.segmentation import MODES, Segmentation, cut, parse_segmentation
+from caterpillar.analysis.segmentation.beat import USUAL_TEMPO
 from caterpillar.analysis.values import unit_values
 from caterpillar.selection.features import Feature
 from caterpillar.selection.scaling import Floats
@@ -27,6 +29,18 @@ class RecordedSource:
         features = [feature for feature in blank.values if feature.descriptor.is_measured]
         measured = describe_recording(self.curves, blank.spans.starts, blank.spans.ends, features)
         return replace(blank, values={**blank.values, **measured.values})
+
+    def beat_warnings(self, segment: str | None) -> list[str]:
+        """If it is to be cut this way, by beats that it does not have."""
+        segmentation = parse_segmentation(segment or "grain")
+        if segmentation.mode != "beat" or segmentation.parameters["tempo"]:
+            return []
+        if find_beats(self.curves) is not None:
+            return []
+        return [
+            f"The target has no steady pulse, so it is cut at {USUAL_TEMPO:g} BPM."
+            " Set target.segment=beat:tempo=BPM for another tempo."
+        ]
 
 
 def segmentation_like(corpus_segmentation: str | None) -> Segmentation:

@@ -1,10 +1,11 @@
 """Tempo, and how promptly a unit starts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from caterpillar.analysis.curves import FRAME_RATE, HOP, Curves
+from caterpillar.analysis.curves import FRAME_RATE, Curves
 from caterpillar.analysis.descriptors.declaration import PerUnit, static
 from caterpillar.analysis.rhythm.beats import CURVE_NAMES, find_beats
 
@@ -28,10 +29,10 @@ def tempo(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
     frames = math.ceil(len(curves.values["hop_power"]) / count)
     stretches = np.minimum((starts + ends) / 2 * FRAME_RATE // frames, count - 1).astype(int)
     tempos = np.empty(len(starts))
-    for number in np.unique(stretches):
-        values = {name: curves.values[name][number * frames :][:frames] for name in CURVE_NAMES}
-        length, offset = len(values["hop_power"]), number * frames / FRAME_RATE
-        part, inside = Curves(length / FRAME_RATE, length * HOP, values, {}), stretches == number
+    needed = replace(curves, values={name: curves.values[name] for name in CURVE_NAMES})
+    for number in np.unique(stretches).tolist():
+        part, inside = needed.excerpt(number * frames, frames), stretches == number
+        offset = number * frames / FRAME_RATE
         tempos[inside] = _tempos(part, starts[inside] - offset, ends[inside] - offset)
     return tempos
 

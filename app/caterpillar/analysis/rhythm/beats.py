@@ -6,7 +6,7 @@ import numpy as np
 
 from caterpillar.analysis.attacks import find_attacks
 from caterpillar.analysis.curves import FRAME_RATE, Curves
-from caterpillar.analysis.rhythm.loop_length import beats_in_loop
+from caterpillar.analysis.rhythm.loop_length import beats_in_loop, lie_on_grid
 from caterpillar.analysis.rhythm.pulse import CLEAR, Floats, Pulse, accents
 from caterpillar.analysis.rhythm.tracking import track_beats
 
@@ -19,6 +19,8 @@ _LEAST_ATTACKS = 4
 _ACCENT_FRAMES = 2
 # In beats: how near a whole number a loop of a known tempo must be.
 _LOOP_TOLERANCE = 0.04
+# The confidence in the beats of a loop whose attacks do not bear them out.
+_BY_LENGTH_ALONE = 0.3
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,10 @@ def find_beats(curves: Curves, tempo: float | None = None) -> Beats | None:
     confidence = 1.0
     if tempo is None:
         pulse = Pulse.of(strengths)
-        if beats := beats_in_loop(curves, pulse, attacks, _after(strengths, attacks)):
-            return _even(curves, beats)
+        weights = _after(strengths, attacks)
+        if beats := beats_in_loop(curves, pulse, attacks, weights):
+            is_heard = lie_on_grid(attacks, weights, curves.duration / beats)
+            return _even(curves, beats, 1.0 if is_heard else _BY_LENGTH_ALONE)
         tempo = pulse.clearest_tempo()
         confidence = min(float(pulse.clarity(tempo)), 1.0)
         if confidence < CLEAR or len(attacks) < _LEAST_ATTACKS:
@@ -61,8 +65,8 @@ def find_beats(curves: Curves, tempo: float | None = None) -> Beats | None:
     return Beats(times, confidence, _after(accents(log_mel[:, :2]), times))
 
 
-def _even(curves: Curves, count: int) -> Beats:
-    return Beats(np.linspace(0, curves.duration, count + 1), 1.0)
+def _even(curves: Curves, count: int, confidence: float = 1.0) -> Beats:
+    return Beats(np.linspace(0, curves.duration, count + 1), confidence)
 
 
 def _after(strengths: Floats, times: Floats) -> Floats:

@@ -28,14 +28,14 @@ def beats_in_loop(curves: Curves, pulse: Pulse, attacks: Floats, weights: Floats
         and SLOWEST - 0.01 <= count / minutes < 2 * SLOWEST - 0.01
         and pulse.clarity(count / minutes) >= least_clarity
         and (
-            _lie_on_grid(attacks, weights, curves.duration / count)
+            lie_on_grid(attacks, weights, curves.duration / count)
             or (count in _USUAL_COUNTS and _has_whole_tempo(curves, count))
         )
     ]
     return max(counts, key=lambda count: float(pulse.clarity(count / minutes)), default=None)
 
 
-def _lie_on_grid(attacks: Floats, weights: Floats, beat: float) -> bool:
+def lie_on_grid(attacks: Floats, weights: Floats, beat: float) -> bool:
     """On sixteenths or triplets counted from the first sample, which a wrong length drifts off."""
     phases = 2 * np.pi * np.outer(_STEPS_IN_A_BEAT, (attacks + _LEAD_SECONDS) / beat)
     fit = (np.cos(phases) @ weights).max()
