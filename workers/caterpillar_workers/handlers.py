@@ -8,6 +8,7 @@ from caterpillar.services.models.training import train_model
 from caterpillar.services.reanalysis import reanalyse_sound
 from caterpillar.services.synthesise import run_synthesis
 from caterpillar.services.target_documents import take_features
+from caterpillar.services.tuning.job import run_tuning
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
@@ -15,4 +16,5 @@ HANDLERS: Mapping[str, Handler] = {
     "synthesise": run_synthesis,
     "take_features": take_features,
     "train_model": train_model,
+    "tune": run_tuning,
 }
