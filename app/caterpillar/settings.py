@@ -33,6 +33,9 @@ class Settings(BaseSettings):
     allowed_origins: Annotated[list[str], NoDecode] = Field(
         default=[], description="Web origins that may call the API, separated by commas."
     )
+    pool_cache_mb: int = Field(
+        default=2048, ge=1, description="Megabytes of the database for pools of recent selections."
+    )
     live_sessions: int = Field(default=8, ge=1, description="The most live sessions at a time.")
 
     @field_validator("home")

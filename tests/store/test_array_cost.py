@@ -8,7 +8,7 @@ from tests.support.sounds import add_directly, glide, hits, noise, tone
 
 from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.units import UNSPECIFIED, Spans, TargetUnits
-from caterpillar.services.selection import open_chooser, prepare_plan
+from caterpillar.services.selection import make_plan, open_chooser
 from caterpillar.store import whole_pool
 from caterpillar.store.preselection import Excluded, Preselector
 
@@ -21,6 +21,7 @@ transforms = st.fixed_dictionaries(
     {
         "gain": st.sampled_from(["match", "none"]),
         "max_gain_db": st.sampled_from([6, 24]),
+        "gain_cost": st.sampled_from([0, 0.3]),
         "max_transposition": st.sampled_from([0, 3]),
         "transposition_cost": st.sampled_from([0, 0.1]),
         "pitch_from": st.sampled_from([["main_pitch"], ["f0.start", "f0.end"]]),
@@ -33,6 +34,7 @@ distances = st.fixed_dictionaries(
     {},
     optional={
         "f0": st.just({"kind": "duration"}),
+        "main_pitch": st.just({"kind": "euclidean", "spread": 2, "otherwise": 50}),
         "duration": st.just({"kind": "euclidean"}),
         "category": st.sampled_from([{"kind": k, "otherwise": 3} for k in ("tree", "data")]),
     },
@@ -70,13 +72,22 @@ def near_some_units(units, cost, random):
     st.dictionaries(st.sampled_from(FEATURES), st.floats(0.01, 10), min_size=3),
     distances,
     transforms,
+    st.sampled_from([{}, {"f0>300 & level<0": 2, "type=segment": 0.5}]),
     st.integers(0, 2**32),
 )
-def test_the_cost_in_memory_equals_the_sql_cost(context, weights, distances, transform, seed):
-    recipe = Recipe(corpus="corpus", weights=weights, distances=distances, transform=transform)
-    plan = prepare_plan(context, recipe, None, lambda done: None)
+def test_the_cost_in_memory_equals_the_sql_cost(
+    context, weights, distances, transform, penalties, seed
+):
+    recipe = Recipe(
+        corpus="corpus",
+        weights=weights,
+        distances=distances,
+        transform=transform,
+        penalties=penalties,
+    )
+    plan = make_plan(context, recipe)
     with open_chooser(context, plan) as chooser:
-        costs = whole_pool.read_array_cost(chooser.connection, chooser.pool, plan.cost.class_terms)
+        costs = whole_pool.read_array_cost(chooser.connection, chooser.pool, plan.cost)
         target = near_some_units(costs.units, plan.cost, np.random.default_rng(seed))
         search = Preselector(chooser.connection, chooser.pool, plan.cost, target)
         in_sql = search.best(chooser.pool.size, Excluded()).costs.reshape(TARGETS, -1)
@@ -90,11 +101,11 @@ def test_the_cost_in_memory_equals_the_sql_cost(context, weights, distances, tra
 
 
 def test_a_pool_read_in_parts_keeps_the_links_between_them(context, monkeypatch):
-    plan = prepare_plan(context, Recipe(corpus="corpus"), None, lambda done: None)
+    plan = make_plan(context, Recipe(corpus="corpus"))
     with open_chooser(context, plan) as chooser:
-        whole = whole_pool.read_array_cost(chooser.connection, chooser.pool, ()).units
+        whole = whole_pool.read_array_cost(chooser.connection, chooser.pool, plan.cost).units
         monkeypatch.setattr(whole_pool, "_UNITS_AT_ONCE", 7)
-        parts = whole_pool.read_array_cost(chooser.connection, chooser.pool, ()).units
+        parts = whole_pool.read_array_cost(chooser.connection, chooser.pool, plan.cost).units
     previous, following = parts.natural_pairs.T
     assert len(previous) == len(parts) - 4
     assert parts.ends[previous] == pytest.approx(parts.starts[following])

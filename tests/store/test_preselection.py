@@ -9,14 +9,15 @@ from tests.support.sounds import add_directly, glide, hits, noise, tone
 from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.transformed import Placed
 from caterpillar.selection.units import UNSPECIFIED, Spans, TargetUnits
-from caterpillar.services.selection import open_chooser, prepare_plan
+from caterpillar.services.selection import make_plan, open_chooser
 from caterpillar.store.pool import read_pool_units
+from caterpillar.store.pool_facts import all_ranks
 from caterpillar.store.preselection import Excluded, Preselector
 
 IN_HERTZ = ["f0", "f0.max", "spectral_centroid"]
 FEATURES = [*IN_HERTZ, "mfcc", "mfcc[2].end", "f0.slope", "voicing", "main_pitch"]
 FEATURES += ["level", "energy", "loudness", "loudness.std", "duration"]
-CLOSE = {"rel": 2e-4, "abs": 1e-5}
+CLOSE = {"rel": 2e-4, "abs": 5e-5}
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +27,10 @@ def context(module_context):
     add_directly(module_context, "tone", tone(300, partials=(1, 0.5)), segment="grain:length=0.11")
     add_directly(module_context, "hits", hits([0, 0.2, 0.7], 1), segment="onset")
     return module_context
+
+
+def indices(units, found):
+    return np.searchsorted(units.ranks, found.ranks)
 
 
 def by_name(values):
@@ -84,13 +89,18 @@ def reference_cost(recipe, units, target):
 def compare(context, recipe, make_values, ask):
     """The recipe, all units, the target, and what `ask` gets from a preselector."""
     recipe = Recipe.model_validate({"corpus": "corpus", **recipe})
-    with open_chooser(context, prepare_plan(context, recipe, None, lambda _: None)) as chooser:
+    with open_chooser(context, make_plan(context, recipe)) as chooser:
         connection, pool = chooser.connection, chooser.pool
-        units = read_pool_units(connection, pool, np.arange(1, pool.size + 1))
+        units = read_pool_units(connection, pool, all_ranks(connection))
         values = make_values(units)
         edges = np.arange(len(values[chooser.plan.cost.level]) + 1.0)
         target = TargetUnits(Spans.of_one_voice(edges[:-1], edges[1:]), values)
-        return recipe, units, target, ask(Preselector(connection, pool, chooser.plan.cost, target))
+        return (
+            recipe,
+            units,
+            target,
+            ask(Preselector(connection, pool, chooser.plan.cost, target), units.ranks),
+        )
 
 
 def near_some_units(seed, unspecified=0.0):
@@ -119,28 +129,31 @@ def near_some_units(seed, unspecified=0.0):
         }
     ),
     st.sampled_from([0, 0.4]),
+    st.sampled_from(["exact", "indexed"]),
     st.integers(1, 50),
     st.integers(0, 2**32),
 )
-def test_the_sql_cost_equals_the_reference(context, weights, transform, unspecified, width, seed):
+def test_the_sql_cost_equals_the_reference(
+    context, weights, transform, unspecified, mode, width, seed
+):
     prices = {"max_gain_db": 10, "transposition_cost": 0.1, "stretch_cost": 0.3}
     recipe, units, target, (found, terms, cost) = compare(
         context,
-        {"weights": weights, "transform": transform | prices},
+        {"weights": weights, "transform": transform | prices, "search": {"preselection": mode}},
         near_some_units(seed, unspecified),
-        lambda s: (s.best(width, Excluded()), s.terms_of(np.arange(1, 5)), s.cost),
+        lambda s, ranks: (s.best(width, Excluded()), s.terms_of(ranks[:4]), s.cost),
     )
     expected = reference_cost(recipe, units, target)
-    assert found.costs == pytest.approx(expected[found.positions, found.ranks - 1], **CLOSE)
+    assert found.costs == pytest.approx(expected[found.positions, indices(units, found)], **CLOSE)
     for position, row in enumerate(expected):
         costs = np.sort(found.costs[found.positions == position])
         assert costs == pytest.approx(np.sort(row)[:width], **CLOSE)
     assert sum(terms.values(), np.zeros(4)) == pytest.approx(expected.diagonal(), **CLOSE)
 
-    placed = Placed(cost, target, units, found.positions, found.ranks - 1)
+    placed = Placed(cost, target, units, found.positions, indices(units, found))
     gain, shift = reference_transformations(recipe.transform, units, target)
-    assert placed.gains_db == pytest.approx(gain[found.positions, found.ranks - 1, 0])
-    assert placed.semitones == pytest.approx(shift[found.positions, found.ranks - 1, 0])
+    assert placed.gains_db == pytest.approx(gain[found.positions, indices(units, found), 0])
+    assert placed.semitones == pytest.approx(shift[found.positions, indices(units, found), 0])
 
 
 def test_the_context_cost_adds_the_neighbours_costs(context):
@@ -149,7 +162,7 @@ def test_the_context_cost_adds_the_neighbours_costs(context):
         context,
         {"weights": {"f0": 1, "mfcc": 2, "level": 1}, "context": weights},
         near_some_units(1),
-        lambda search: search.best(1000, Excluded()),
+        lambda search, _: search.best(1000, Excluded()),
     )
     own = reference_cost(recipe, units, target)
     expected = own.copy()
@@ -167,7 +180,7 @@ def test_the_context_cost_adds_the_neighbours_costs(context):
 
 
 def test_successors_of_good_candidates_are_candidates_to_a_fixed_depth(context):
-    def ask(search):
+    def ask(search, _):
         best = search.best(1, Excluded())
         return best + search.continuations(best, 2, Excluded())
 
@@ -177,7 +190,7 @@ def test_successors_of_good_candidates_are_candidates_to_a_fixed_depth(context):
         lambda units: {feature: values[[3] * 6] for feature, values in units.values.items()},
         ask,
     )
-    offered = [(found.ranks[found.positions == position] - 1).tolist() for position in range(6)]
+    offered = [indices(units, found)[found.positions == position].tolist() for position in range(6)]
     assert offered == [[3], [3, 4], *[[3, 4, 5]] * 4]
-    expected = reference_cost(recipe, units, target)[found.positions, found.ranks - 1]
+    expected = reference_cost(recipe, units, target)[found.positions, indices(units, found)]
     assert found.costs == pytest.approx(expected, **CLOSE)

@@ -12,6 +12,7 @@ Seconds = Annotated[float, Field(ge=0, le=LONGEST_TARGET_SECONDS)]
 Share = Annotated[float, Field(ge=0.01, le=1)]
 UnitId = Annotated[int, Field(ge=1, lt=2**53)]
 Number = Annotated[float, Field(ge=-1e15, le=1e15)]
+Preselection = Literal["auto", "exact", "indexed"]
 Value = Number | str | list[Number] | None
 
 
@@ -107,6 +108,9 @@ class SearchOptions(Section):
     """`greedy` takes the cheapest next unit, and never looks ahead."""
     candidates: int = Field(200, ge=1, le=2000)
     """Units preselected for each target unit."""
+    preselection: Preselection = "auto"
+    """`exact` compares every unit. `indexed` is faster, and may miss a few of the best candidates.
+    `auto` is exact for up to 20,000 units."""
     continuation: int = Field(8, ge=0, le=64)
     """The best candidates' successors are candidates too, for this many further target units."""
     variation: float = Field(0.0, ge=0, le=10)

@@ -132,7 +132,11 @@ class Candidates:
     def of(cls, rows: Floats) -> "Candidates":
         """From rows of position, rank and cost."""
         positions, ranks = rows[:, 0].astype(np.intp), rows[:, 1].astype(np.intp)
-        _, kept = np.unique(positions * (ranks.max(initial=0) + 1) + ranks, return_index=True)
+        order = np.lexsort((ranks, positions))
+        is_new = (np.diff(positions[order], prepend=-1) > 0) | (
+            np.diff(ranks[order], prepend=-1) > 0
+        )
+        kept = order[is_new]
         return cls(positions[kept], ranks[kept], rows[kept, 2])
 
     def __len__(self) -> int:
@@ -147,6 +151,8 @@ class Candidates:
 
     def cheapest(self, count: int) -> "Candidates":
         """The `count` best of each position."""
+        if np.bincount(self.positions).max(initial=0) <= count:
+            return self
         order = np.lexsort((self.costs, self.positions))
         places = np.arange(len(self)) - np.searchsorted(self.positions, self.positions)
         return self.only(np.sort(order[places < count]))

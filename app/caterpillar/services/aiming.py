@@ -41,7 +41,9 @@ def aim(
     """Without a source, the target is a walk through the pool."""
     options = plan.recipe.target
     if source is None:
-        sample = read_pool_units(connection, pool, pool_facts.even_sample(pool, _WANDERING_SAMPLE))
+        sample = read_pool_units(
+            connection, pool, pool_facts.even_sample(connection, _WANDERING_SAMPLE)
+        )
         source = WanderingSource(options.duration or 0, sample, plan.cost.level, plan.recipe.seed)
     target = Target(source, options, plan.regions, plan.cost)
     spans = _own_spans(connection, target, content_hash)

@@ -76,6 +76,12 @@ class Chooser:
         if len(unplayable):
             raise self._explain_unplayable(target, unplayable[0])
 
+    def read_units(self, found: Candidates) -> CorpusUnits:
+        """Without the vectors that only the target cost needs."""
+        needed = self.plan.features_after_preselection
+        features = [item for item in self.pool.columns if item.width == 1 or item in needed]
+        return read_pool_units(self.connection, self.pool, found.ranks, features)
+
     def lattice(self, search: Preselector, found: Candidates, units: CorpusUnits) -> Lattice:
         joins, scales = self.plan.joins, self.pool.scales
         return build_lattice(found, search.target, units, search.cost, joins, scales)
@@ -97,7 +103,7 @@ class Chooser:
         search = Preselector(self.connection, self.pool, self.plan.cost, target)
         found = self.candidates(search, pins, lambda done: progress(0.7 * done))
         self.check_playable(target, found)
-        units = read_pool_units(self.connection, self.pool, found.ranks)
+        units = self.read_units(found)
         lattice = self.lattice(search, found, units)
         _, choices = self.search_path(lattice, lambda done: progress(0.7 + 0.2 * done))
         if is_ruled:
@@ -132,7 +138,7 @@ class Chooser:
         pinned = [item.position for item in pins]
         width = recipe.search.candidates
         while True:
-            units = read_pool_units(self.connection, self.pool, found.ranks)
+            units = self.read_units(found)
             lattice, rules = (
                 self.lattice(search, found, units),
                 self._rules(target, units.sound_ids),

@@ -21,7 +21,6 @@ from caterpillar.selection.transformed import Placed
 from caterpillar.selection.units import Candidates, CorpusUnits, Flags, TargetUnits
 from caterpillar.services.choosing import Chooser, Pass
 from caterpillar.services.plans import LAYER_DESCRIPTORS
-from caterpillar.store.pool import read_pool_units
 from caterpillar.store.preselection import Preselector
 
 # The target cost of a further layer for each dB of error, so that joins weigh as in the first.
@@ -90,7 +89,7 @@ class _Layering:
         search = Preselector(chooser.connection, chooser.pool, self.cost, wanted)
         found = chooser.candidates(search, pins, progress)
         chooser.check_playable(wanted, found)
-        units = read_pool_units(chooser.connection, chooser.pool, found.ranks)
+        units = chooser.read_units(found)
         errors = self._errors(found, units)
         lattice = chooser.lattice(search, replace(found, costs=errors * _COST_PER_DB), units)
         _, choices = chooser.search_path(lattice, lambda _: None)

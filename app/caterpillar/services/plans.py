@@ -48,9 +48,12 @@ class Plan:
     def features(self) -> list[Feature]:
         """The pool's columns of numbers."""
         data = [feature for term in self.cost.class_terms for feature in term.data_features]
+        return list(dict.fromkeys([*self.cost.features, *self.features_after_preselection, *data]))
+
+    @property
+    def features_after_preselection(self) -> list[Feature]:
         layered = map(self.feature, LAYER_DESCRIPTORS if self.recipe.layers.count > 1 else ())
-        joined = [*self.joins.features, *self.middle_joins.features]
-        return list(dict.fromkeys([*self.cost.features, *joined, *data, *layered]))
+        return [*self.joins.features, *self.middle_joins.features, *layered]
 
     @property
     def spreads(self) -> dict[Feature, float]:

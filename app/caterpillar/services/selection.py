@@ -1,6 +1,6 @@
 """Chooses the units for a target, whatever its kind."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -25,9 +25,11 @@ from caterpillar.services.halving import choose_by_halves, has_halves
 from caterpillar.services.jobs import Progress
 from caterpillar.services.layering import add_layers
 from caterpillar.services.plans import Plan, check_recipe, explain_empty, with_unit_types
+from caterpillar.services.pools import PoolRequest, open_pool
 from caterpillar.services.recipe_cuts import with_recipe_cuts
 from caterpillar.store import pool_facts, sounds
-from caterpillar.store.pool import build_pool, read_pool_units
+from caterpillar.store.pool import read_pool_units
+from caterpillar.store.pool_tables import PoolShape
 
 _LEARNING_PAIRS = 10_000
 
@@ -39,39 +41,54 @@ class Selection:
     """By layer, and then by start."""
     sounds: dict[int, Row[Any]]
     warnings: list[str]
+    is_exact: bool
 
     @property
     def total_cost(self) -> float:
         return sum(choice.offer.target_cost + choice.offer.join_cost for choice in self.choices)
 
 
-def prepare_plan(
-    context: Context, recipe: Recipe, source: Source | None, progress: Callable[[float], None]
-) -> Plan:
-    """Afterwards the units and the values that the recipe needs are stored."""
+def make_plan(context: Context, recipe: Recipe, source: Source | None = None) -> Plan:
     written = (source.given, source.wishes.filters) if isinstance(source, WrittenSource) else ()
     with context.engine.connect() as connection:
-        plan = check_recipe(connection, recipe, *written)
+        return check_recipe(connection, recipe, *written)
+
+
+def prepare_units(
+    context: Context,
+    plan: Plan,
+    progress: Callable[[float], None],
+    sound_ids: Sequence[int] | None = None,
+) -> Plan:
+    """Afterwards these sounds, or all, have the units and values that the plan's scope names."""
+    if sound_ids is not None:
+        corpus, scope = plan.corpus.of_files(sound_ids), plan.scope.of_files(sound_ids)
+        plan = replace(plan, corpus=corpus, scope=scope)
     plan = with_recipe_cuts(context, plan, progress)
     with context.engine.connect() as connection:
         plan = with_unit_types(connection, plan)
     ensure_details(context, plan.catalogue, plan.scope, [*plan.features, *plan.filtered_features])
-    ensure_details(context, plan.catalogue, plan.bridges, plan.bridges.features)
     return plan
 
 
 @contextmanager
-def open_chooser(context: Context, plan: Plan) -> Iterator[Chooser]:
-    """On one snapshot, so that sounds added or deleted meanwhile are wholly in or wholly out."""
-    with context.engine.connect().execution_options(
-        isolation_level="REPEATABLE READ"
-    ) as connection:
-        class_terms, filters = plan.cost.class_terms, plan.unit_filters
-        pool = build_pool(
-            connection, plan.catalogue, plan.scope, plan.features, class_terms, filters
-        )
+def open_chooser(
+    context: Context, plan: Plan, progress: Callable[[float], None] = lambda done: None
+) -> Iterator[Chooser]:
+    """`progress` is that of cutting the corpus the recipe's way."""
+    recipe = plan.recipe
+    request = PoolRequest(
+        PoolShape(plan.catalogue, plan.features, plan.cost.class_terms, plan.unit_filters),
+        plan.scope,
+        lambda sound_ids: prepare_units(context, plan, progress, sound_ids).scope,
+        plan.cost,
+        recipe.search.preselection,
+        repr((recipe.segment, recipe.unit_types, recipe.halves.type, recipe.halves.bridge_type)),
+    )
+    ensure_details(context, plan.catalogue, plan.bridges, plan.bridges.features)
+    with open_pool(context, request) as (connection, pool):
         if not pool.size:
-            raise explain_empty(connection, plan)
+            raise explain_empty(connection, prepare_units(context, plan, progress))
         scales = {
             feature: replace(scale, spread=plan.spreads.get(feature, scale.spread))
             for feature, scale in pool.scales.items()
@@ -96,9 +113,8 @@ def select_units(
     progress: Progress,
 ) -> Selection:
     """`content_hash` is that of the target's file. With no `source`, the synthesis is free."""
-    plan = prepare_plan(context, recipe, source, lambda done: progress(0.2 * done, "Cutting"))
-    progress(0.2, "Selecting")
-    with open_chooser(context, plan) as chooser:
+    plan = make_plan(context, recipe, source)
+    with open_chooser(context, plan, lambda done: progress(0.2 * done, "Cutting")) as chooser:
         return select_from(
             chooser, source, content_hash, lambda done: progress(0.2 + 0.8 * done, "Selecting")
         )
@@ -124,7 +140,7 @@ def select_from(
         warnings += compass_warnings(choices, recipe.transform.warn_transposition)
     if isinstance(source, RecordedSource):
         warnings += source.beat_warnings(recipe.target.segment or recipe.segment)
-    return Selection(target, choices, files, warnings)
+    return Selection(target, choices, files, warnings, chooser.pool.index is None)
 
 
 def _choose(

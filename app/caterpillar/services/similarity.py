@@ -21,10 +21,13 @@ from caterpillar.selection.units import Spans, TargetUnits
 from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
 from caterpillar.services.inspection import get_unit
+from caterpillar.services.pools import PoolRequest, open_pool
 from caterpillar.services.units import UnitSearch, read_units, resolve_search
 from caterpillar.store.catalogue import load_catalogue
-from caterpillar.store.pool import build_pool, read_pool_units
+from caterpillar.store.pool import read_pool_units
+from caterpillar.store.pool_tables import PoolShape
 from caterpillar.store.preselection import Excluded, Preselector
+from caterpillar.store.scope import Scope
 from caterpillar.store.units import UnitRecord
 
 DEFAULT_SPACE = {"mfcc": 1.0, "spectral_centroid": 0.2, "f0": 0.1}
@@ -111,11 +114,16 @@ def _nearest(
         numeric_feature(name, catalogue.descriptors)
     cost = target_cost(recipe, Vocabulary(catalogue.descriptors, ()))
     target = example(cost.features)
-    ensure_details(context, catalogue, scope, [*cost.features, *scope.features])
-    with context.engine.connect() as connection:
-        pool = build_pool(connection, catalogue, scope, cost.features)
+
+    def prepare(sound_ids: Sequence[int] | None) -> Scope:
+        part = scope if sound_ids is None else scope.of_files(sound_ids)
+        ensure_details(context, catalogue, part, [*cost.features, *scope.features])
+        return part
+
+    request = PoolRequest(PoolShape(catalogue, cost.features), scope, prepare, cost)
+    with open_pool(context, request) as (connection, pool):
         found = Preselector(connection, pool, cost, target).best(likeness.count + spare, Excluded())
-        ids = read_pool_units(connection, pool, found.ranks).ids
+        ids = read_pool_units(connection, pool, found.ranks, ()).ids
     distances = {
         int(ids[index]): float(np.sqrt(found.costs[index]))
         for index in np.argsort(found.costs, kind="stable")

@@ -98,6 +98,7 @@ def run_synthesis(
     samples, rate = rendering.audio.samples, rendering.audio.sample_rate
     outcome = {
         "total_cost": selection.total_cost,
+        "preselection": "exact" if selection.is_exact else "indexed",
         "duration": len(samples) / rate,
         "sample_rate": rate,
         "channels": samples.shape[1],

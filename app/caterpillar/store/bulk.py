@@ -1,7 +1,7 @@
 """Moves NumPy arrays to and from PostgreSQL in its binary COPY format, without a loop over rows."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,9 @@ from sqlalchemy import Connection, text
 from sqlalchemy.exc import DBAPIError
 
 Column = NDArray[Any] | Sequence[str | None]
+
+# In transit, a number takes five times the room that it does at rest.
+ROWS_AT_ONCE = 20_000
 
 _HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _TRAILER = b"\xff\xff"
@@ -48,6 +51,22 @@ def read_matrix(
     row = np.dtype([("count", ">i2"), ("fields", field, (len(expressions),))])
     rows = np.frombuffer(buffer.getbuffer()[len(_HEADER) : -len(_TRAILER)], row)
     return rows["fields"]["value"].astype(np.float64)
+
+
+def read_batches(
+    connection: Connection, key: str, expressions: Sequence[str], table: str, condition: str
+) -> Iterator[NDArray[np.float64]]:
+    """As `read_matrix`, in the order of an indexed `key` from 0 up, which is the first column."""
+    last = -1
+    while True:
+        rest = (
+            f"FROM {table} WHERE {condition} AND {key} > {last} ORDER BY {key} LIMIT {ROWS_AT_ONCE}"
+        )
+        rows = read_matrix(connection, [key, *expressions], rest)
+        yield rows
+        if len(rows) < ROWS_AT_ONCE:
+            return
+        last = int(rows[-1, 0])
 
 
 def reserve_ids(connection: Connection, table: str, count: int) -> NDArray[np.int64]:

@@ -53,6 +53,10 @@ class CostSql:
     total: str
     terms: dict[str, str]
     """By name. They add up to `total`."""
+    packed: list[Term]
+    """The terms that are in `point`."""
+    rest: str
+    """The sum of the others, without context."""
     semitones: str = "0"
     """The transposition."""
 
@@ -93,7 +97,7 @@ class _Builder:
         self.units["point"] = self.targets["point"] = _vector(axes)
         point = ["vector_l2_squared_distance(u.point, t.point)"] if axes else []
         own = " + ".join([*point, *others.values()]) or "0::float8"
-        context = self._context(own)
+        rest, context = " + ".join(others.values()) or "0", self._context(own)
         if context:
             others["context"] = " + ".join(context.values())
         total = f"{own} + {others['context']}" if context else own
@@ -107,6 +111,8 @@ class _Builder:
             list(context),
             total,
             packed | others,
+            [term for term in self.cost.terms if short_name(term.feature) in packed],
+            rest,
             self._semitones() if self.cost.pitches else "0",
         )
 

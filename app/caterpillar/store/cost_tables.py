@@ -21,10 +21,15 @@ _NEIGHBOURS = """
 """
 
 
+def unit_query(pool: Pool, sql: CostSql) -> str:
+    """As `unit_table`, for reading a few rows. It serves neither context nor class terms."""
+    kept = ["rank", "base_file_id AS sound_id", *(["passes"] if pool.filter_numbers else [])]
+    return f"SELECT {_selected(kept, sql.unit_columns)} FROM pool"
+
+
 def unit_table(connection: Connection, pool: Pool, sql: CostSql) -> str:
     """Its name. It has `rank`, `sound_id`, the pool's `passes`, and the columns of `u`."""
-    kept = ["rank", "base_file_id AS sound_id", *(["passes"] if pool.filter_numbers else [])]
-    query = f"SELECT {_selected(kept, sql.unit_columns)} FROM pool"
+    query = unit_query(pool, sql)
     if sql.offsets:
         joins = []
         for side, one, other in ((1, "previous", "following"), (-1, "following", "previous")):

@@ -31,6 +31,13 @@ def mark_halves(
     half, bridge = text_sql(options.type or ""), text_sql(options.bridge_type or "")
     connection.execute(
         text(f"""
+            -- These hide the kept tables, which other selections share.
+            CREATE TEMPORARY TABLE pool ON COMMIT DROP AS TABLE pool;
+            CREATE TEMPORARY TABLE pool_link ON COMMIT DROP AS TABLE pool_link;
+            CREATE INDEX ON pool (rank);
+            CREATE INDEX ON pool_link (previous);
+            ANALYZE pool (rank, id, type), pool_link;
+
             CREATE TEMPORARY TABLE pool_parent ON COMMIT DROP AS
             SELECT pool.rank, pool.id, parent.id AS parent_id, parent.type,
                    parent.type = {bridge} AS is_bridge,
@@ -64,7 +71,7 @@ def mark_halves(
         """)
     )
     numbers = {name: place for place, name in enumerate(SIDE_FILTERS, len(pool.filter_numbers) + 1)}
-    return replace(pool, filter_numbers={**pool.filter_numbers, **numbers})
+    return replace(pool, filter_numbers={**pool.filter_numbers, **numbers}, index=None)
 
 
 def read_kinship(connection: Connection, unit_ids: Sequence[int], *, is_strict: bool) -> Kinship:

@@ -225,6 +225,23 @@ class Target(Model):
     taken_features: Mapped[list[str]] = mapped_column(ARRAY(Text))
 
 
+class SoundChange(Model):
+    __tablename__ = "sound_change"
+    xid: Mapped[Key]
+    base_file_id: Mapped[Key]
+    created_at: Mapped[datetime]
+
+
+class KeptPool(Model):
+    __tablename__ = "kept_pool"
+    key: Mapped[str] = mapped_column(primary_key=True)
+    schema_name: Mapped[str]
+    snapshot: Mapped[str]
+    size: Mapped[int]
+    facts: Mapped[Json]
+    used_at: Mapped[datetime]
+
+
 class Synthesis(Model):
     __tablename__ = "synthesis"
     id: Mapped[Key]

@@ -7,20 +7,15 @@ from sqlalchemy import Connection, text
 
 from caterpillar.selection.joins import Indices
 from caterpillar.store.bulk import read_matrix
+from caterpillar.store.changes import UNSEEN
 from caterpillar.store.literals import ids_sql
-from caterpillar.store.pool import Pool
+from caterpillar.store.pool import RANKS_PER_SOUND, Pool
 
 
 def commonest_segmentation(connection: Connection) -> str | None:
     """The segmentation that made most of the pool's seconds."""
     found = connection.scalar(
-        text("""
-            SELECT arguments FROM (
-                SELECT analysis_run_id AS id, sum(end_time - start_time) AS seconds
-                FROM pool GROUP BY 1
-            ) per_run JOIN analysis_run_view USING (id)
-            GROUP BY arguments ORDER BY sum(seconds) DESC, arguments LIMIT 1
-        """)
+        text("SELECT segmentation FROM pool_sound GROUP BY 1 ORDER BY sum(seconds) DESC, 1 LIMIT 1")
     )
     return None if found is None else str(found)
 
@@ -32,10 +27,11 @@ def median_duration(connection: Connection) -> float:
 
 def spans_of_content(connection: Connection, content_hash: str) -> list[tuple[float, float]]:
     """Where the pool's units lie in the sound with these bytes, if it has any."""
-    query = text(
-        "SELECT DISTINCT start_time, end_time FROM pool"
-        " JOIN base_file ON base_file.id = base_file_id WHERE content_hash = :hash ORDER BY 1, 2"
-    )
+    query = text("""
+        SELECT DISTINCT start_time, end_time FROM pool
+        WHERE base_file_id = ANY (ARRAY(SELECT sound_id FROM pool_sound WHERE content_hash = :hash))
+        ORDER BY 1, 2
+    """)
     return [(row[0], row[1]) for row in connection.execute(query, {"hash": content_hash})]
 
 
@@ -57,11 +53,29 @@ def count_passing(connection: Connection, pool: Pool, filters: Sequence[str]) ->
     return int(connection.scalar(text(query)))
 
 
-def even_sample(pool: Pool, most: int) -> Indices:
-    return np.unique(np.linspace(1, pool.size, min(most, pool.size)).round().astype(np.intp))
+def all_ranks(connection: Connection) -> Indices:
+    return np.sort(read_matrix(connection, ["rank"], "FROM pool")[:, 0].astype(np.intp))
+
+
+def even_sample(connection: Connection, most: int) -> Indices:
+    ranks = all_ranks(connection)
+    return ranks[np.linspace(0, len(ranks) - 1, min(most, len(ranks))).round().astype(np.intp)]
+
+
+def holds_deleted_sounds(connection: Connection, snapshot: str) -> bool:
+    """`snapshot` is that of the pool's last refreshing."""
+    query = text(f"""
+        SELECT EXISTS (
+            SELECT FROM sound_change JOIN pool_sound ON sound_id = base_file_id
+            WHERE {UNSEEN}
+              AND NOT EXISTS (SELECT FROM base_file WHERE id = sound_id)
+        )
+    """)
+    return bool(connection.scalar(query, {"snapshot": snapshot}))
 
 
 def sample_of_links(connection: Connection, pool: Pool, most: int) -> Indices:
     """(pairs, 2): ranks of natural neighbours from all over the pool."""
-    rest = f"FROM pool_link WHERE mod(previous, {pool.size // most + 1}) = 0 ORDER BY 1, 2"
+    number = f"mod(previous, {RANKS_PER_SOUND})"
+    rest = f"FROM pool_link WHERE mod({number} - 1, {pool.size // most + 1}) = 0 ORDER BY 1, 2"
     return read_matrix(connection, ["previous", "following"], rest).astype(np.intp)

@@ -14,7 +14,8 @@ from caterpillar.selection.scaling import Floats
 from caterpillar.selection.units import Candidates, TargetUnits
 from caterpillar.store.bulk import read_matrix
 from caterpillar.store.cost_sql import cost_sql
-from caterpillar.store.cost_tables import build_target_table, unit_table
+from caterpillar.store.cost_tables import build_target_table, unit_query, unit_table
+from caterpillar.store.index_search import TARGETS_AT_ONCE, IndexSearch, can_search
 from caterpillar.store.literals import ids_sql
 from caterpillar.store.pool import Pool
 
@@ -44,8 +45,19 @@ class Preselector:
         self.cost, self.target = cost.against(target), target
         self._connection, self._pool = connection, pool
         self._sql = cost_sql(self.cost, pool)
-        self._units = unit_table(connection, pool, self._sql)
+        is_simple = not (self.cost.class_terms or self._sql.offsets)
+        self._index = (
+            pool.index if is_simple and pool.index and can_search(pool.index, self._sql) else None
+        )
+        if self._index:
+            self._units = f"({unit_query(pool, self._sql)})"
+        else:
+            self._units = unit_table(connection, pool, self._sql)
         self._wanted = build_target_table(connection, pool, self._sql, self.cost, target)
+
+    @property
+    def is_exact(self) -> bool:
+        return self._index is None
 
     def best(
         self,
@@ -56,16 +68,28 @@ class Preselector:
     ) -> Candidates:
         """For each position, of the units that pass its filters."""
         asked = np.arange(len(self.target)) if positions is None else positions
-        step = max(16, _PAIRS_PER_STATEMENT // max(self._pool.size, 1))
         found, done = [np.empty((0, 3))], 0
         for filters, group in self._by_filters(asked).items():
             condition = f"{self._pool.passing(filters, 'u')} AND {excluded.condition()}"
+            # Filters of single target units could starve a search through the index.
+            index = None if filters else self._index
+            step = (
+                TARGETS_AT_ONCE
+                if index
+                else max(16, _PAIRS_PER_STATEMENT // max(self._pool.size, 1))
+            )
             for first in range(0, len(group), step):
                 batch = group[first : first + step]
-                found.append(self._scan(batch, count, condition, is_selective=bool(filters)))
+                if index:
+                    search = IndexSearch(
+                        self._connection, self._pool, index, self._sql, self.target, self._wanted
+                    )
+                    found.append(search.best(np.array(batch), count, condition))
+                else:
+                    found.append(self._scan(batch, count, condition, is_selective=bool(filters)))
                 done += len(batch)
                 progress(done / len(asked))
-        return Candidates.of(np.vstack(found))
+        return Candidates.of(np.vstack(found)).cheapest(count)
 
     def continuations(self, found: Candidates, depth: int, excluded: Excluded) -> Candidates:
         """Pruning by target cost alone would drop natural neighbours, whose join is free."""
@@ -174,7 +198,7 @@ class Preselector:
         rest = f"""
             FROM {pairs},
                  LATERAL ({self._wanted} WHERE position = pair.position OFFSET 0) t,
-                 LATERAL (SELECT * FROM {self._units} WHERE rank = pair.rank OFFSET 0) u
+                 LATERAL (SELECT * FROM {self._units} u WHERE rank = pair.rank OFFSET 0) u
             WHERE {condition}
         """
         return read_matrix(self._connection, ["t.position", "u.rank", *expressions], rest)

@@ -109,6 +109,8 @@ class SynthesisOut(Answer):
     recipe: Recipe
     """The whole recipe, with the preset filled in."""
     total_cost: float | None = Field(None, examples=[18.3])
+    preselection: Literal["exact", "indexed"] | None = None
+    """`indexed` if some of the best candidates may have been missed."""
     duration: float | None = Field(None, examples=[3.2])
     sample_rate: int | None = Field(None, examples=[44100])
     channels: int | None = Field(None, examples=[2])

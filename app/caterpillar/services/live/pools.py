@@ -16,7 +16,7 @@ from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.target_vocabulary import Vocabulary, short_name
 from caterpillar.services.context import Context
 from caterpillar.services.plans import Plan
-from caterpillar.services.selection import open_chooser, prepare_plan
+from caterpillar.services.selection import make_plan, open_chooser
 from caterpillar.services.target_documents import load_vocabulary
 from caterpillar.store import pool_facts, sounds
 from caterpillar.store.whole_pool import read_array_cost
@@ -57,8 +57,9 @@ class LivePool:
         return (
             all(
                 getattr(own, name) == getattr(recipe, name)
-                for name in ("corpus", "segment", "unit_types", "filters")
+                for name in ("corpus", "segment", "unit_types", "filters", "penalties")
             )
+            and replace(self.plan, recipe=recipe).spreads == self.plan.spreads
             and bool(is_learned or not recipe.join.learned)
             and all(feature in self.costs.columns for feature in joins.features)
             and self.holds(target_cost(recipe, self.vocabulary))
@@ -68,7 +69,7 @@ class LivePool:
 def load_pool(context: Context, recipe: Recipe, given: Iterable[str]) -> LivePool:
     """`given` names the features that target units may give."""
     widened = _with_every_feature(recipe, load_vocabulary(context), given)
-    plan = prepare_plan(context, widened, None, lambda done: None)
+    plan = make_plan(context, widened)
     with open_chooser(context, plan) as chooser:
         connection, pool, plan = chooser.connection, chooser.pool, chooser.plan
         width = sum(feature.width for feature in pool.columns)
@@ -78,7 +79,7 @@ def load_pool(context: Context, recipe: Recipe, given: Iterable[str]) -> LivePoo
                 allowed={"most_units": MOST_NUMBERS // width},
                 fix="Narrow the corpus, add filters, or weigh fewer vector features.",
             )
-        costs = read_array_cost(connection, pool, plan.cost.class_terms)
+        costs = read_array_cost(connection, pool, plan.cost)
         files = sounds.get_files(connection, np.unique(costs.units.sound_ids).tolist())
         cut = pool_facts.commonest_segmentation(connection), pool_facts.median_duration(connection)
     # One comparison makes the cost's tables, for which the first message would otherwise wait.

@@ -25,7 +25,7 @@ from caterpillar.selection.weight_search import (
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress
 from caterpillar.services.plans import check_recipe
-from caterpillar.services.selection import open_chooser, prepare_plan
+from caterpillar.services.selection import make_plan, open_chooser, prepare_units
 from caterpillar.services.tuning.held_out import split_sounds, take_excerpts
 from caterpillar.services.tuning.trials import Outcome, try_recipe
 from caterpillar.store import pool_facts
@@ -54,7 +54,8 @@ class Effort:
 
 def tunable_weights(connection: Connection, recipe: Recipe, features: Sequence[str]) -> Weights:
     """Only what can be measured in a recording can be learned from one."""
-    plan, names = check_recipe(connection, recipe), {}
+    plan = check_recipe(connection, recipe)
+    names: dict[Feature, str] = {}
     for name in features:
         if not numeric_feature(name, plan.catalogue.descriptors).descriptor.is_measured:
             raise InvalidInputError(
@@ -75,8 +76,9 @@ def learn_weights(
     began, random = time.monotonic(), np.random.default_rng(effort.seed)
     recipe = lay_over(recipe.model_dump(mode="json"), _AS_LONG_AS_RECORDED)
     widest = with_weights(recipe, dict.fromkeys(start, 1.0))
-    plan = prepare_plan(context, widest, None, lambda _: progress(0, "Cutting"))
-    split = split_sounds(context, plan, random)
+    plan = make_plan(context, widest)
+    prepared = prepare_units(context, plan, lambda _: progress(0, "Cutting"))
+    split = split_sounds(context, prepared, random)
     best, trials, is_late = start, 0, False
 
     def report() -> None:
