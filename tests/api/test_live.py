@@ -165,6 +165,19 @@ def test_audio_at_any_rate_is_followed_in_pitch_and_level_without_clicks(start, 
     assert np.abs(highs).max() < 0.005 * np.abs(middle).max()
 
 
+def test_an_envelope_follows_the_level_within_a_grain(start):
+    def errors_db(gain):
+        recipe = {**MONO, "transform": {"gain": gain}}
+        with start(input={"sample_rate": RATE}, audio=True, recipe=recipe) as live:
+            live.send_audio(heard)
+            live.flush()
+        pieces = zip(np.split(heard, 32), np.split(live.audio[: len(heard), 0], 32), strict=True)
+        return np.mean([abs(level_db(one) - level_db(other)) for one, other in pieces])
+
+    heard = noise(8 * GRAIN, seed=5) * np.tile(np.geomspace(1, 0.1, 2048), 8)
+    assert errors_db("envelope") < 0.6 * errors_db("match")
+
+
 def test_a_hit_keeps_its_attack_and_is_cut_stretched_or_left_to_ring(start):
     def played(seconds, **transform):
         recipe = {**MONO, "filters": ["start>0.3", "start<0.5"], "transform": transform}
@@ -199,7 +212,7 @@ def test_a_long_target_unit_is_filled_with_grains_that_never_clip(start):
         ({"context": [1]}, "context"),
         ({"layers": {"count": 2}}, "layers.count"),
         ({"constraints": {"max_share": 0.5}}, "constraints.max_share"),
-        ({"transform": {"gain": "envelope"}}, "transform.gain"),
+        ({"transform": {"duration": "sustain"}}, "transform.duration"),
         ({"target": {"segment": "onset"}}, "target.segment"),
     ],
 )

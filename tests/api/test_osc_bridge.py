@@ -76,9 +76,11 @@ def test_a_unit_can_be_played_from_the_fetched_file(patch):
     paths = {sound[0]: sound[1] for sound in status["sound"]}
     assert len(paths) == 2
     assert status["format"] == [[RATE, 1]]
-    _, sound_id, start, end, _, _, gain, *_, name, tag = patch.ask(
-        "unit", "values", "note", "A4", "level", -30.0, "tag", 5
-    )
+    patch.send("values", "note", "A4", "level", -30.0, "tag", 5)
+    replies = patch.until("unit")
+    _, sound_id, start, end, _, _, gain, *_, name, tag = replies["unit"][0]
+    plain = [paths[sound_id], round(start * RATE), end - start, 10 ** (gain / 20), 1]
+    assert replies["play"][0] == pytest.approx(plain, rel=1e-4)
     assert (name, tag) == ("osc-sweep.wav", 5)
     played = soundfile.read(paths[sound_id])[0][round(start * RATE) : round(end * RATE)]
     assert peak_hertz(played, RATE) == pytest.approx(440, rel=0.04)

@@ -36,6 +36,7 @@ class SoundFolder:
     def __init__(self, client: Client, folder: Path) -> None:
         self._client, self._folder = client, folder
         self.replies: list[Reply] = []
+        self._files: dict[int, tuple[str, int]] = {}
 
     def fetch(self, corpus: str) -> None:
         sounds, self.replies = list(self._client.items("/v1/sounds", corpus=corpus)), []
@@ -52,6 +53,15 @@ class SoundFolder:
                 else:
                     facts = sound["id"], str(path), sound["sample_rate"], sound["channels"]
                     self.replies.append(("sound", facts))
+                    self._files[sound["id"]] = str(path), sound["sample_rate"]
+
+    def playing(self, unit: Json) -> Iterator[Reply]:
+        """All that a file player needs, with nothing to look up or convert."""
+        if unit["sound_id"] in self._files:
+            path, rate = self._files[unit["sound_id"]]
+            first, seconds = round(unit["source_start"] * rate), unit["duration"]
+            amplitude, speed = 10 ** (unit["gain_db"] / 20), 2 ** (unit["transposition"] / 12)
+            yield "play", [path, first, seconds, amplitude, speed]
 
 
 class Bridge:
@@ -124,6 +134,8 @@ class Bridge:
             yield from (("range", [name, *ends]) for name, ends in answer["ranges"].items())
             if stream := answer["audio"]:
                 yield "format", [stream["sample_rate"], stream["channels"]]
+        if answer["type"] == "unit" and self._folder:
+            yield from self._folder.playing(answer)
         yield from to_replies(answer)
 
     def _complain(self, error: CaterpillarError) -> None:

@@ -4,64 +4,34 @@ The rules are those of `store.cost_sql`, without the context cost.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from caterpillar.selection.class_distances import Hierarchy, Offered, class_distances
+from caterpillar.selection.array_columns import Column, PoolClasses, Singles
+from caterpillar.selection.class_distances import Hierarchy, class_distances
 from caterpillar.selection.costs import (
     DURATION_TOLERANCE,
     LARGEST_SHORTFALL,
+    USUAL_LEVEL,
     ClassTerm,
     TargetCost,
     Term,
     duration_spread,
+    least_stretch,
 )
 from caterpillar.selection.features import Feature
 from caterpillar.selection.joins import Indices
-from caterpillar.selection.scaling import Floats, Scale, comparable
+from caterpillar.selection.scaling import Scale, comparable
 from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.selection.units import UNSPECIFIED, CorpusUnits, Flags, TargetUnits
-
-Singles = NDArray[np.float32]
 
 # In spreads. The square of anything farther out could overflow float32.
 _FARTHEST = 1e9
 _MOST_CLASS_ROWS = 1000
 _DOUBLINGS_PER_DB = math.log2(10) / 10
-
-
-@dataclass(frozen=True)
-class PoolClasses:
-    offered: Offered
-    members: Indices
-    """For each unit, which of the offered sets of classes it is in."""
-
-
-class _Column:
-    """One feature of every unit. Its tables are (width, units), and are made when first needed."""
-
-    def __init__(self, feature: Feature, values: Floats, scale: Scale) -> None:
-        self._feature, self._values, self._scale = feature, values, scale
-        self.is_missing: Flags = np.isnan(values[:, 0])
-        self.has_gaps = bool(np.isnan(values).any())
-
-    @cached_property
-    def compared(self) -> Singles:
-        return np.ascontiguousarray(comparable(self._feature, self._values).T, np.float32)
-
-    @cached_property
-    def standard(self) -> Singles:
-        centre = np.array(self._scale.centre, np.float32)
-        table = (comparable(self._feature, self._values) - centre) / self._scale.spread
-        return np.ascontiguousarray(np.nan_to_num(table).T, np.float32)
-
-    @cached_property
-    def norms(self) -> Singles:
-        return np.asarray(np.einsum("ij,ij->j", self.standard, self.standard))
 
 
 class ArrayCost:
@@ -73,24 +43,26 @@ class ArrayCost:
         scales: Mapping[Feature, Scale],
         classes: Mapping[str, PoolClasses],
         hierarchy: Hierarchy,
+        penalties: Singles,
     ) -> None:
+        """`penalties` holds what the recipe's penalties come to for each unit."""
+        self.penalties = penalties
         self.units, self.scales, self.classes, self._hierarchy = units, scales, classes, hierarchy
-        self.columns = {f: _Column(f, values, scales[f]) for f, values in units.values.items()}
+        self.columns = {f: Column(f, values, scales[f]) for f, values in units.values.items()}
         self.is_grain: Flags = units.types == "grain"
         self._class_rows: dict[tuple[str, str, str | None], Singles] = {}
 
     def ranking(self, cost: TargetCost, target: TargetUnits) -> Singles:
         """For every unit, its cost less a constant."""
         total = np.zeros(len(self.units), np.float32)
-        for term in _Comparison(self, cost, target, slice(None)).terms().values():
+        for _, term in _Comparison(self, cost, target, slice(None)).terms():
             # A huge term that all units share would round the others away.
-            term -= term.min()
-            total += term
+            total += term - term.min()
         return total
 
     def terms(self, cost: TargetCost, target: TargetUnits, indices: Indices) -> dict[str, Singles]:
         """By name, each term of the cost of these units."""
-        return _Comparison(self, cost, target, indices).terms()
+        return dict(_Comparison(self, cost, target, indices).terms())
 
     def class_row(self, term: ClassTerm, wanted: str | None) -> Singles:
         """The distance to each offered set of classes."""
@@ -111,22 +83,35 @@ class _Comparison:
     target: TargetUnits
     rows: Indices | slice
 
-    def terms(self) -> dict[str, Singles]:
-        cost, terms = self.cost, {}
-        for term in cost.terms:
-            if self.target.values[term.feature][0, 0] != UNSPECIFIED:
-                distances = self._shortfall(term) if term.is_asymmetric else self._squared(term)
-                distances *= term.weight
-                terms[short_name(term.feature)] = distances
-        for item in cost.class_terms:
-            if (wanted := self.target.classes[item.name][0]) != UNSPECIFIED:
+    def terms(self) -> Iterator[tuple[str, Singles]]:
+        """One at a time, so that each is still in the processor's cache when it is added."""
+        for term in self.cost.terms:
+            if (wanted := self.target.values[term.feature][0, 0]) == UNSPECIFIED:
+                continue
+            distances = self._shortfall(term) if term.is_asymmetric else self._squared(term)
+            if term.otherwise is not None and not np.isnan(wanted):
+                is_missing = self.pool.columns[term.feature].is_missing[self.rows]
+                distances = distances * ~is_missing + np.float32(term.otherwise) * is_missing
+            distances *= term.weight
+            yield short_name(term.feature), distances
+        for item in self.cost.class_terms:
+            if (name := self.target.classes[item.name][0]) != UNSPECIFIED:
                 members = self.pool.classes[item.name].members[self.rows]
-                terms[item.name] = (item.weight * self.pool.class_row(item, wanted))[members]
-        if cost.pitches and cost.transform.transposition_cost:
-            terms["transposition"] = cost.transform.transposition_cost * self._semitones**2
-        if cost.transform.stretch_cost and self._stretch is not None:
-            terms["stretch"] = cost.transform.stretch_cost * np.log2(self._stretch) ** 2
-        return terms
+                yield item.name, (item.weight * self.pool.class_row(item, name))[members]
+        yield from self._prices()
+
+    def _prices(self) -> Iterator[tuple[str, Singles]]:
+        cost, transform = self.cost, self.cost.transform
+        if cost.pitches and transform.transposition_cost:
+            yield "transposition", transform.transposition_cost * self._semitones**2
+        if transform.stretch_cost and self._stretch is not None:
+            yield "stretch", transform.stretch_cost * np.log2(self._stretch) ** 2
+        if transform.gain_cost and transform.gain != "none":
+            usual = USUAL_LEVEL - self.pool.scales[cost.level].centre[0]
+            unusual = _finite(self._lacking(cost.level) - usual).clip(-_FARTHEST, _FARTHEST)
+            yield "gain", transform.gain_cost / 100 * unusual**2
+        if cost.penalties:
+            yield "penalties", self.pool.penalties[self.rows]
 
     def _squared(self, term: Term) -> Singles:
         feature, cost = term.feature, self.cost
@@ -138,7 +123,7 @@ class _Comparison:
         is_changed = cost.is_amplified(feature) or cost.is_transposed(feature)
         if is_changed or feature == cost.duration:
             offered = (self._played(feature) - centre[:, None]) / spread
-            offered = np.where(np.isnan(offered), 0, offered) if column.has_gaps else offered
+            offered = _finite(offered) if column.has_gaps else offered
             squares = _sum_of_squares(offered - point[:, None])
         elif feature.width > 1 and isinstance(self.rows, slice):
             # One pass over the table. Not by BLAS, whose threads stall when the cores are busy.
@@ -155,7 +140,7 @@ class _Comparison:
         excess = self._played(term.feature)[0] - wanted
         spread = duration_spread(self.pool.scales[term.feature])
         distances: Singles = (np.abs(excess) / spread).clip(0, LARGEST_SHORTFALL)
-        np.exp(distances, out=distances, where=excess < -DURATION_TOLERANCE)
+        distances += (np.exp(distances) - distances) * (excess < -DURATION_TOLERANCE)
         distances *= distances
         if column.has_gaps or np.isnan(wanted):
             is_other = column.is_missing[self.rows] != np.isnan(wanted)
@@ -188,15 +173,14 @@ class _Comparison:
 
     @cached_property
     def _gain(self) -> Singles:
-        lacking = self._lacking(self.cost.level)
-        gains = lacking.clip(-np.inf, self.cost.transform.max_gain_db)
-        return np.where(np.isfinite(lacking), gains, 0)
+        lacking = _finite(self._lacking(self.cost.level))
+        return lacking.clip(-np.inf, self.cost.transform.max_gain_db)
 
     @cached_property
     def _semitones(self) -> Singles:
         lacking = np.array([self._lacking(feature) for feature in self.cost.pitches])
         is_known, most = np.isfinite(lacking), self.cost.transform.max_transposition
-        mean = np.where(is_known, lacking, 0).sum(axis=0)
+        mean = _finite(lacking).sum(axis=0)
         if len(lacking) > 1:
             mean /= np.maximum(is_known.sum(axis=0, dtype=np.float32), 1)
         return np.asarray(mean.clip(-most, most))
@@ -215,9 +199,13 @@ class _Comparison:
         transform, wanted = self.cost.transform, self._wanted(self.cost.duration)[0]
         if transform.max_stretch == 1 or transform.duration == "natural" or wanted == UNSPECIFIED:
             return None
-        least = 1 / transform.max_stretch if transform.duration == "fit" else 1
         factors = wanted / self._length.clip(1e-6, np.inf)
-        return np.asarray(factors.clip(least, transform.max_stretch))
+        return np.asarray(factors.clip(least_stretch(transform), transform.max_stretch))
+
+
+def _finite(values: Singles) -> Singles:
+    """With 0 for what is not finite. Masking bits is many times faster than `np.where`."""
+    return np.asarray((values.view(np.int32) * np.isfinite(values)).view(np.float32))
 
 
 def _sum_of_squares(table: Singles) -> Singles:

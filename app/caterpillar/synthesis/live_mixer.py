@@ -6,8 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from caterpillar.analysis.live_curves import Grain
 from caterpillar.audio.types import Samples
+from caterpillar.selection.recipe import TransformOptions
 from caterpillar.synthesis.fades import CORRELATED
+from caterpillar.synthesis.gains import HOP, gain_curve
 from caterpillar.synthesis.placement import Fade, Placement
 from caterpillar.synthesis.takes import Clip, OutputFormat, reading_of, take_of
 
@@ -55,14 +58,20 @@ class LiveMixer:
         return (math.ceil(last) + self._lead) / self.sample_rate
 
     def start(
-        self, unit: Placement, crossfade: float, read: Callable[[int, int], Samples]
+        self,
+        unit: Placement,
+        transform: TransformOptions,
+        read: Callable[[int, int], Samples],
+        heard: Grain | None,
     ) -> Placement:
         """`read` gives frames of the source. Gives the unit, turned down if it would clip."""
-        reach = Fade(outside=min(crossfade, unit.duration))
+        reach = Fade(outside=min(transform.crossfade, unit.duration))
         wide = replace(unit, fade_in=Fade(outside=self.delay), fade_out=reach)
         output = OutputFormat(self.sample_rate, self.channels, 0)
         reading = reading_of(wide, wide, output)
         take = take_of(read(reading.first, reading.last), wide, wide, reading, output)
+        if heard and transform.gain == "envelope":
+            take = self._enveloped(take, unit, heard, transform)
         played = take.between(self._frame(unit.start), self._frame(unit.end))
         headroom = -20 * math.log10(max(float(np.abs(played).max(initial=0)), 1e-10))
         unit = replace(unit, gain_db=min(unit.gain_db, max(headroom, 0)))
@@ -85,6 +94,22 @@ class LiveMixer:
         self._given = last
         self._voices = [voice for voice in self._voices if voice.fall.silent > last]
         return block.clip(-1, 1)
+
+    def _enveloped(
+        self, take: Clip, unit: Placement, heard: Grain, transform: TransformOptions
+    ) -> Clip:
+        """Such that, after the unit's gain, its level moves as that of the audio heard."""
+        hops = np.arange(round(heard.start / HOP), round(heard.end / HOP))
+        edges = np.append(hops, hops[-1:] + 1) * HOP - heard.start + unit.start
+        frames = np.round(edges * self.sample_rate).astype(int)
+        if len(hops) < 2:
+            return take
+        squares = np.square(take.between(frames[0], frames[-1])).mean(axis=1)
+        present = np.add.reduceat(squares, frames[:-1] - frames[0]) / np.diff(frames)
+        curve = gain_curve(heard.curves.values["hop_power"][hops], present, transform.max_gain_db)
+        places, middles = np.arange(take.span.start, take.span.stop), (frames[:-1] + frames[1:]) / 2
+        gains = np.interp(places, middles, 10 ** ((curve - unit.gain_db) / 20))
+        return Clip(take.first_frame, take.samples * gains.astype(np.float32)[:, None])
 
     def _frame(self, time: float) -> int:
         return round(time * self.sample_rate)

@@ -10,16 +10,17 @@ from caterpillar.selection.recipe import Recipe, Section
 
 MOST_LOOKAHEAD = 32
 MOST_CANDIDATES = 500
+MOST_STRETCH = 16
 LONGEST_UNIT_SECONDS = 30
 
 LIVE_SETTINGS = (
-    *("corpus", "segment", "unit_types", "filters", "weights", "distances", "seed"),
-    *("join", "output", "target.segment", "target.silence_db", "target.given_weight"),
+    *("corpus", "segment", "unit_types", "filters", "weights", "distances", "penalties"),
+    *("seed", "join", "output", "target.segment", "target.silence_db", "target.given_weight"),
     *("search.candidates", "search.continuation", "search.variation", "search.alternatives"),
     *("constraints.all_different", "constraints.min_gap", "constraints.ban"),
     *("transform.gain", "transform.max_gain_db", "transform.duration", "transform.crossfade"),
     *("transform.max_transposition", "transform.transposition_cost", "transform.pitch_from"),
-    *("transform.max_stretch", "transform.stretch_cost"),
+    *("transform.max_stretch", "transform.stretch_cost", "transform.gain_cost"),
 )
 
 
@@ -48,8 +49,10 @@ def _unfit(recipe: Recipe) -> Iterator[tuple[str, Any, str | None]]:
         if not is_live and value != usual[name]:
             fix = "Set the session's lookahead to 0." if name == "search.solver" else None
             yield name, usual[name], fix
-    if recipe.transform.gain == "envelope":
-        yield "transform.gain", "match", "Use match or none."
+    if recipe.transform.duration == "sustain":
+        yield "transform.duration", "target", "Use target, fit, ring or natural."
+    if recipe.transform.max_stretch > MOST_STRETCH:
+        yield "transform.max_stretch", MOST_STRETCH, f"Use at most {MOST_STRETCH}."
     if recipe.search.candidates > MOST_CANDIDATES:
         yield "search.candidates", MOST_CANDIDATES, f"Use at most {MOST_CANDIDATES}."
     if recipe.target.segment and parse_segmentation(recipe.target.segment).mode != "grain":

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from caterpillar.selection.array_cost import ArrayCost, Singles
+from caterpillar.selection.array_columns import Singles
+from caterpillar.selection.array_cost import ArrayCost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.join_terms import JoinModel, build_lattice
 from caterpillar.selection.joins import Indices

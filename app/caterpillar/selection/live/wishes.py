@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from caterpillar.analysis.live_curves import Grain
 from caterpillar.selection.costs import TargetCost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.recipe import Region
@@ -28,6 +29,8 @@ class Wish:
     seconds: float | None
     """None leaves the length to the chosen unit."""
     tag: Tag = None
+    heard: Grain | None = None
+    """The audio that it describes."""
 
     @property
     def level(self) -> float:

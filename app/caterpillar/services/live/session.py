@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ class Session:
     def want(self, values: Mapping[str, Value], seconds: float | None, tag: Tag) -> Iterator[Event]:
         """One target unit, or as many grains as it takes to fill it."""
         now = round(self.player.now, 3)
-        written = Region.model_construct(start=now, end=now + 1, values=dict(values))
+        written = Region.model_construct(start=now, end=now + 1, values=dict(values), filters=[])
         checked = self.pool.vocabulary.checked_region(written)
         cost = self._cost(tuple(checked.values))
         if not self.pool.holds(cost):
@@ -143,7 +144,8 @@ class Session:
         while grain := listener.take(self.grain, names, is_over=is_over):
             edges = np.array([grain.start]), np.array([grain.end])
             values = describe_recording(grain.curves, *edges, features).values
-            yield from self._add(measured_wish(cost, values, grain.end - grain.start))
+            wish = measured_wish(cost, values, grain.end - grain.start)
+            yield from self._add(replace(wish, heard=grain))
 
     def _add(self, wish: Wish) -> Iterator[Event]:
         self._search.add(wish, self.player.now)
