@@ -11,17 +11,12 @@ from itertools import pairwise
 import numpy as np
 
 from benchmarks import workbench
+from benchmarks.workbench import TARGETS, find
 
-TARGETS = ("arctic_a0003", "loop_amen_full", "sax-phrase")
 # No setting was chosen with these.
 OTHERS = ("arctic_a0100", "cello-phrase", "vignesh")
 
 likeness = runpy.run_path(str(workbench.DATA.parent / "tools" / "likeness.py"))["likeness"]
-
-
-def find(name):
-    folders = (workbench.SONIC_PI, workbench.DATA)
-    return next(path for folder in folders for path in folder.rglob(f"{name}.flac"))
 
 
 def count_joins(report):

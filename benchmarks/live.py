@@ -1,6 +1,6 @@
 """Message to answer in live sessions: `python -m benchmarks.live [UNITS] [--home FOLDER]`.
 
-A real server holds the corpus of benchmarks.scale. The target is a drum loop that is not in it,
+A real server holds the corpus of large_corpus.py. The target is a drum loop that is not in it,
 and each message waits for its answer. `--home` keeps the corpus for the next run.
 """
 
@@ -14,7 +14,7 @@ import psutil
 from tests.support.live import live_session
 from tests.support.server import running_server
 
-from benchmarks import scale, workbench
+from benchmarks import large_corpus, workbench
 from caterpillar.analysis.analyser import analyse
 from caterpillar.analysis.values import unit_values
 from caterpillar.audio.decode import Audio, read_audio
@@ -99,7 +99,7 @@ def main():
         settings = Settings(home=home, database_url=None, storage_url=None)
         if not home.exists():
             with open_context(settings) as context:
-                scale.load(context, arguments.units)
+                large_corpus.fill(context, "large", arguments.units)
         samples, rows = target(arguments.messages)
         with running_server(settings, workers=0) as server:
             for name, options in CASES.items():

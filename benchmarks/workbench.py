@@ -7,12 +7,20 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from sqlalchemy import text
+
 from caterpillar.services import ingest, syntheses, synthesise, targets
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
 
 SONIC_PI = Path("/usr/share/sonic-pi/samples")
 DATA = Path(os.environ.get("CATERPILLAR_TEST_DATA") or Path(__file__).parents[2] / "shared/data")
+TARGETS = ("arctic_a0003", "loop_amen_full", "sax-phrase")
+
+
+def find(name):
+    folders = (SONIC_PI, DATA)
+    return next(path for folder in folders for path in folder.rglob(f"{name}.flac"))
 
 
 def sonic_pi_corpus():
@@ -57,3 +65,26 @@ def timed(work):
     began = time.perf_counter()
     result = work()
     return time.perf_counter() - began, result
+
+
+def count_units(context, corpus):
+    query = text(
+        "SELECT count(*) FROM unit_in_corpus JOIN corpus ON corpus.id = corpus_id"
+        " JOIN unit ON unit.id = unit_id WHERE name = :name AND type <> 'representant'"
+    )
+    with context.engine.connect() as connection:
+        return connection.scalar(query, {"name": corpus})
+
+
+@contextmanager
+def bench_context():
+    """On the home in CATERPILLAR_BENCH_HOME, whose corpora serve again, or else on a fresh one."""
+    kept = os.environ.get("CATERPILLAR_BENCH_HOME")
+    settings = kept and Settings(home=Path(kept), database_url=None, storage_url=None)
+    with open_context(settings) if settings else fresh_context() as context:
+        yield context
+
+
+def best_of(count, work):
+    """The least seconds of several runs, which other programs disturb least."""
+    return min(timed(work)[0] for _ in range(count))
