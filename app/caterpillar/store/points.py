@@ -32,6 +32,7 @@ class PointQuery:
         self._connection, self._catalogue, self._scope = connection, catalogue, scope
         self._sql = FeatureSql(catalogue)
         self._expressions = {"id": ["unit.id"]}
+        self._joins = ""
 
     def add_spans(self) -> None:
         self._expressions |= {name: [expression] for name, expression in _SPANS.items()}
@@ -52,23 +53,28 @@ class PointQuery:
         """pgvector projects a slice of the summary far faster than its elements can be sent."""
         first = self._catalogue.slots[vector.descriptor.name, vector.characteristic]
         values = f"CAST(summary.packed[{first}:{first + vector.width - 1}] AS vector)"
+        # OFFSET 0 has the slice made once for both axes.
+        self._joins += (
+            f" CROSS JOIN LATERAL (SELECT CASE WHEN summary.packed[{first}] IS NOT NULL"
+            f" THEN {values} END OFFSET 0) projected (point)"
+        )
         self._expressions[name] = [
-            f"CASE WHEN summary.packed[{first}] IS NOT NULL THEN inner_product({values},"
-            f" '{json.dumps(axis.tolist())}') - {number_sql(float(axis @ plane.centre))} END"
+            f"inner_product(projected.point, '{json.dumps(axis.tolist())}')"
+            f" - {number_sql(float(axis @ plane.centre))}"
             for axis in plane.axes
         ]
 
     def read(self) -> Columns:
         """Each is (units, width), in order of id, with NaN for no value."""
         flat = [item for expressions in self._expressions.values() for item in expressions]
-        matrix = read_matrix(self._connection, flat, self._rest())
+        matrix = read_matrix(self._connection, flat, self._rest(self._joins))
         matrix = matrix[np.argsort(matrix[:, 0], kind="stable")]
         ends = np.cumsum([len(expressions) for expressions in self._expressions.values()])
         return dict(zip(self._expressions, np.split(matrix, ends[:-1], axis=1), strict=True))
 
-    def _rest(self) -> str:
+    def _rest(self, joins: str = "") -> str:
         where = self._scope.where(self._sql)
-        return f"FROM {self._sql.tables()} WHERE {where}"
+        return f"FROM {self._sql.tables()}{joins} WHERE {where}"
 
 
 def sample_ids(connection: Connection, catalogue: Catalogue, scope: Scope, most: int) -> list[int]:

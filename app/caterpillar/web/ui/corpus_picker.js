@@ -10,11 +10,12 @@ import { toast } from "./toasts.js";
 
 /**
  * Offers the corpora and categories that have units. Its values are corpus expressions.
- * @param {Groups} groups @param {string} expression @param {(expression: string) => unknown} onChange
+ * @param {Groups | null} groups Null while they are not known.
+ * @param {string} expression @param {(expression: string) => unknown} onChange
  */
 export function corpusPicker(groups, expression, onChange) {
   const options = /** @type {const} */ (["corpus", "category"]).flatMap((kind) =>
-    groups[kind]
+    (groups?.[kind] ?? [])
       .filter((group) => group.unit_count)
       .map(({ name }) => ({
         value: expressionOf(kind, name),

@@ -12,7 +12,7 @@ import { histogram } from "./histogram.js";
 /** @import { MapView } from "./stage.js" */
 
 /** @param {MapView} map @param {() => Promise<void>} update */
-export function filters({ model, signal }, update) {
+export function filters({ model, stage, signal }, update) {
   const { choices, points } = model;
   const list = div("stack");
   const nextList = latestOnly(signal);
@@ -69,6 +69,6 @@ export function filters({ model, signal }, update) {
     );
   }
 
-  show();
+  stage.painted.then(show);
   return section("Filters", [iconButton("plus", "Add a filter", add)], list);
 }

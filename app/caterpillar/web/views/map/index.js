@@ -34,10 +34,9 @@ const TOOLS = [
 export async function mount(view) {
   const { root, state, signal } = view;
   fill(root, div("empty muted", "Loading the units…"));
-  // Counting the corpora takes a while on a large server, and a link already names its own.
-  const groups = loadGroups(signal);
+
   const choices = new Choices(state, await Vocabulary.load(signal));
-  const corpus = state.get("corpus") || usualCorpus(await groups);
+  const corpus = state.get("corpus") || usualCorpus(await loadGroups(signal));
   if (!corpus) {
     const library = h("a", { class: "button primary", href: link("library") }, "Go to the library");
     const hint = h("p", {}, "Once sounds have been added, each of their units is a point here.");
@@ -56,7 +55,7 @@ export async function mount(view) {
     await model.update(running).finally(() => running.aborted || (stage.node.ariaBusy = null));
   }
 
-  /** @param {Groups} known */
+  /** @param {Groups | null} known */
   function offer(known) {
     const drawn = { view: null, lasso: null, path: null, synthesis: null, type: null };
     /** @param {string} chosen */
@@ -82,7 +81,10 @@ export async function mount(view) {
     { p: () => tool.set("play"), l: () => tool.set("lasso"), d: () => tool.set("path") },
     signal,
   );
-  offer(await groups);
+  // Counting the corpora takes a while on a large server, so the points come first.
+  offer(null);
+  await stage.painted;
+  await offerAgain();
 }
 
 /** The largest corpus, of the selected unit's if there is one. @param {Groups} groups */
@@ -95,9 +97,10 @@ function usualCorpus({ corpus }) {
 }
 
 /** Empty unless the corpus has units of several types. @param {MapView} map @param {() => unknown} update */
-function typePicker({ model: { points, choices }, state, signal }, update) {
+function typePicker({ model: { points, choices }, stage, state, signal }, update) {
   const place = h("div", { hidden: true });
-  points.need(["unit_type"], signal).then(() => {
+  stage.painted.then(async () => {
+    await points.need(["unit_type"], signal);
     const options = [{ value: "", label: "All types" }, ...plainOptions(points.texts.unit_type)];
     const picker = select("Type of unit", options, choices.type ?? "", (type) => {
       state.set({ type: type || null });

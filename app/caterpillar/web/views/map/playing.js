@@ -11,7 +11,7 @@ import { onKeys } from "../../ui/keys.js";
 import { clamp } from "../../ui/scales.js";
 import { line, ring } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
-import { debounced } from "../../ui/timing.js";
+
 import { Value } from "../../ui/value.js";
 import { MODES, TICK, Trigger } from "./trigger.js";
 
@@ -131,8 +131,7 @@ export function playing(map) {
   audioEvents.addEventListener("silence", () => trigger.aim(null), { signal });
   const timer = setInterval(() => trigger.tick(), 1000 * TICK);
   signal.addEventListener("abort", () => clearInterval(timer));
-  // After the first paint, which must not wait for audio.
-  debounced(() => sources.warm(points.chunks(), signal), 100, signal)();
+  stage.painted.then(() => sources.warm(points.chunks(), signal));
   return section("Play", [], segmented("Trigger", MODES, mode), sliders);
 }
 

@@ -40,11 +40,15 @@ export class Stage {
   constructor(model, { state, signal }) {
     this.model = model;
     const camera = (this.camera = new Camera(model, this.node, state.numbers("view")));
+    let onPainted = () => {};
+    /** Settles once the points are on the screen. Whatever else needs the server waits for it. */
+    this.painted = new Promise((resolve) => (onPainted = () => void setTimeout(resolve, 50)));
     /** @type {Surface} */
     const cloud = new Surface((pen, width, height) => {
       paintCloud(pen, model, camera, cloud.ratio);
       paintGrid(pen, width, height, model.axes.now, camera);
       this.node.dataset.drawn = String(model.shown.now.length);
+      onPainted();
     }, signal);
     const overlay = new Surface((pen, width, height) => this.#mark(pen, width, height), signal);
     this.refresh = overlay.refresh;
