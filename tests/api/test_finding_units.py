@@ -7,7 +7,7 @@ AWKWARD = "it's 100%: a \\ name; --.wav"
 
 @pytest.fixture(scope="module", autouse=True)
 def _sounds(server):
-    add(server, "low.wav", tone(110), "finding", category="finding tones")
+    add(server, "lowest.wav", tone(110), "finding", category="finding tones")
     add(server, "high.wav", tone(880), "finding", category="finding tones")
     add(server, AWKWARD, noise(), "finding")
     add(server, "glide.wav", glide(200, 400), "finding-more")
@@ -21,9 +21,9 @@ def sounds(server, **parameters):
     ("where", "expected"),
     [
         (["f0.mean>220"], {"high.wav"}),
-        (["f0>100", "f0<120"], {"low.wav"}),
+        (["f0>100", "f0<120"], {"lowest.wav"}),
         (["f0=null", "level>-21"], {AWKWARD}),
-        (["sound~LOW|high"], {"low.wav", "high.wav"}),
+        (["sound~LOW|high"], {"lowest.wav", "high.wav"}),
         ([f"sound={AWKWARD}"], {AWKWARD}),
         (["category!=finding tones"], {AWKWARD}),
         (["spectral_centroid.min>5000"], {AWKWARD}),
@@ -36,9 +36,9 @@ def test_filters(server, where, expected):
 @pytest.mark.parametrize(
     ("expression", "expected"),
     [
-        ("finding tones + finding-more", {"low.wav", "high.wav", "glide.wav"}),
+        ("finding tones + finding-more", {"lowest.wav", "high.wav", "glide.wav"}),
         ("finding - finding tones", {AWKWARD}),
-        ("(finding | finding-more) & category:finding tones - sound:low.wav", {"high.wav"}),
+        ("(finding | finding-more) & category:finding tones - sound:lowest.wav", {"high.wav"}),
         (f'sound:"{AWKWARD}"', {AWKWARD}),
     ],
 )
