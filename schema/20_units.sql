@@ -18,10 +18,12 @@ CREATE TABLE base_file (
     origin       text,
     comment      text NOT NULL DEFAULT '',
     created_at   timestamptz NOT NULL DEFAULT now(),
+    owner_id     integer NOT NULL DEFAULT acting_account() REFERENCES account,
     CHECK (kind = 'virtual' OR content_hash IS NOT NULL)
 );
 CREATE INDEX base_file_content ON base_file (content_hash);
 CREATE INDEX base_file_name ON base_file (name);
+CREATE INDEX base_file_owner ON base_file (owner_id);
 COMMENT ON TABLE base_file IS
     'A sound, a feature file of descriptor curves, or a virtual file that holds a target''s units.';
 COMMENT ON COLUMN base_file.name IS 'For a sound, its path relative to the folder that was added.';
@@ -46,6 +48,7 @@ CREATE TABLE analysis_run (
     created_at          timestamptz NOT NULL DEFAULT now()
 );
 CREATE INDEX analysis_run_base_file ON analysis_run (base_file_id);
+CREATE INDEX analysis_run_program ON analysis_run (feature_analysis_id);
 CREATE INDEX analysis_run_feature_file ON analysis_run (feature_file_id);
 COMMENT ON TABLE analysis_run IS
     'One run of an analysis program on one file. Deleting it deletes the units or values that it made.';

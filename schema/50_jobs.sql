@@ -15,13 +15,16 @@ CREATE TABLE job (
     created_at   timestamptz NOT NULL DEFAULT now(),
     started_at   timestamptz,
     finished_at  timestamptz,
+    owner_id     integer NOT NULL DEFAULT acting_account() REFERENCES account,
     CHECK ((status = 'failed') = (error IS NOT NULL))
 );
 CREATE INDEX job_base_file ON job (base_file_id);
+CREATE INDEX job_owner ON job (owner_id, status);
 CREATE INDEX job_active ON job USING hash (arguments) WHERE status IN ('queued', 'running');
 COMMENT ON TABLE job IS 'A piece of work for a worker, with its progress and its outcome.';
 COMMENT ON COLUMN job.kind IS 'Which handler does the work, such as analyse_sound or synthesise.';
 COMMENT ON COLUMN job.arguments IS 'What the handler is given.';
+COMMENT ON COLUMN job.owner_id IS 'Who asked for it. The handler sees what this account sees.';
 COMMENT ON COLUMN job.progress IS 'The part that is done, from 0 to 1.';
 COMMENT ON COLUMN job.message IS 'The step that the work has reached.';
 COMMENT ON COLUMN job.result IS 'What the handler returned, once the job has succeeded.';

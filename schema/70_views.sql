@@ -1,12 +1,31 @@
--- Views over descriptors, files and corpora.
+-- Views over descriptors, files and corpora. Those that call sees_all() show an account only what it
+-- may see. The calls stand in subqueries so that each is made once in a statement.
 
-CREATE VIEW feature_type AS SELECT * FROM descriptor WHERE kind = 'feature';
-COMMENT ON VIEW feature_type IS 'Descriptors that have a value per unit.';
-CREATE VIEW corpus AS SELECT * FROM descriptor WHERE kind IN ('corpus', 'category');
+CREATE VIEW feature_type AS
+SELECT DISTINCT ON (name) * FROM descriptor
+WHERE kind = 'feature' AND (
+    is_builtin OR (SELECT sees_all()) OR owner_id = (SELECT acting_account()) OR is_on_visible_sound(id)
+)
+ORDER BY name, owner_id = (SELECT acting_account()) DESC, id;
+COMMENT ON VIEW feature_type IS
+    'Descriptors that have a value per unit. Of several with one name: the acting account''s, or else the oldest.';
+CREATE VIEW corpus AS
+SELECT class.id,
+       CASE WHEN kind = 'corpus' AND owner_id <> (SELECT acting_account())
+            THEN account.name || '/' || class.name ELSE class.name END AS name,
+       kind, is_root, is_builtin, description, owner_id, is_public,
+       account.name AS owner, class.name AS own_name
+FROM descriptor class LEFT JOIN account ON account.id = owner_id
+WHERE kind IN ('corpus', 'category') AND (
+    is_builtin OR (SELECT sees_all()) OR owner_id = (SELECT acting_account())
+    OR class.id = ANY (CAST((SELECT visible_corpora()) AS integer[]))
+    OR (kind = 'category' AND is_on_visible_sound(class.id))
+);
 COMMENT ON VIEW corpus IS 'Whatever can serve as a corpus: corpora and categories.';
-CREATE VIEW corpus_only AS SELECT * FROM descriptor WHERE kind = 'corpus';
+COMMENT ON COLUMN corpus.name IS 'Another account''s corpus is named OWNER/NAME.';
+CREATE VIEW corpus_only AS SELECT * FROM corpus WHERE kind = 'corpus';
 COMMENT ON VIEW corpus_only IS 'Corpora.';
-CREATE VIEW category AS SELECT * FROM descriptor WHERE kind = 'category';
+CREATE VIEW category AS SELECT * FROM corpus WHERE kind = 'category';
 COMMENT ON VIEW category IS 'Categories.';
 
 CREATE VIEW is_a_view AS
@@ -23,8 +42,26 @@ JOIN feature_analysis program ON program.id = analyses.feature_analysis_id
 JOIN descriptor ON descriptor.id = analyses.descriptor_id;
 COMMENT ON VIEW analyses_view IS 'Which program puts out which descriptor, with names.';
 
-CREATE VIEW sound_file AS SELECT * FROM base_file WHERE kind = 'sound';
-COMMENT ON VIEW sound_file IS 'Sounds.';
+-- holds_sound answers for most shared sounds by index, and spares making the whole set.
+CREATE VIEW sound_file AS
+SELECT * FROM base_file WHERE kind = 'sound' AND (
+    (SELECT sees_all()) OR owner_id = (SELECT acting_account())
+    OR holds_sound((SELECT visible_corpora()), id) OR id IN (SELECT sounds_in_visible_corpora())
+);
+COMMENT ON VIEW sound_file IS 'Sounds. An account sees its own, and those with a unit in a corpus that it sees.';
+
+CREATE VIEW visible_unit AS
+SELECT unit.* FROM unit JOIN base_file ON base_file.id = unit.base_file_id
+WHERE (SELECT sees_all()) OR owner_id = (SELECT acting_account()) OR EXISTS (
+    SELECT FROM unit_in_corpus
+    WHERE unit_id = unit.id AND corpus_id = ANY (CAST((SELECT visible_corpora()) AS integer[])) OFFSET 0
+) OR (
+    (type = 'representant' OR EXISTS (
+        SELECT FROM analysis_run WHERE id = unit.analysis_run_id AND is_on_demand OFFSET 0
+    )) AND EXISTS (SELECT FROM sound_file WHERE id = unit.base_file_id OFFSET 0)
+);
+COMMENT ON VIEW visible_unit IS
+    'The units that the acting account sees: its own, those in corpora that it sees, and of their sounds the representants and what recipes cut.';
 CREATE VIEW feature_file AS SELECT * FROM base_file WHERE kind = 'feature';
 COMMENT ON VIEW feature_file IS 'Files of descriptor curves.';
 CREATE VIEW virtual_file AS SELECT * FROM base_file WHERE kind = 'virtual';
@@ -67,7 +104,10 @@ FROM (
            range_agg(int8range((start_time * 1e9)::bigint, (end_time * 1e9)::bigint))
                FILTER (WHERE unit.id IS NOT NULL) AS nanoseconds
     FROM corpus
-    LEFT JOIN unit_in_corpus member ON member.corpus_id = corpus.id
+    LEFT JOIN unit_in_corpus member ON member.corpus_id = corpus.id AND (
+        (SELECT sees_all()) OR corpus.kind = 'corpus'
+        OR EXISTS (SELECT FROM visible_unit WHERE id = member.unit_id OFFSET 0)
+    )
     LEFT JOIN unit ON unit.id = member.unit_id
     GROUP BY corpus.id, unit.base_file_id, corpus.name, corpus.kind
 ) per_file

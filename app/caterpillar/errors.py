@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
+from typing import Any, Self
 
 
 class CaterpillarError(Exception):
@@ -20,6 +20,11 @@ class CaterpillarError(Exception):
         self.received = received
         self.allowed = allowed
         self.fix = fix
+        self.retry_after: int | None = None
+
+    def retry_in(self, seconds: int) -> Self:
+        self.retry_after = seconds
+        return self
 
     def problem(self) -> dict[str, Any]:
         """The error as an RFC 9457 problem document."""
@@ -60,6 +65,24 @@ class ForbiddenError(CaterpillarError):
     code = "forbidden"
     status = 403
     title = "The request is not allowed"
+
+
+class NotSignedInError(CaterpillarError):
+    code = "not-signed-in"
+    status = 401
+    title = "A valid token is needed"
+
+
+class QuotaError(CaterpillarError):
+    code = "quota-exceeded"
+    status = 413
+    title = "The storage quota is used up"
+
+
+class TooManyError(CaterpillarError):
+    code = "too-many"
+    status = 429
+    title = "Too many requests or jobs"
 
 
 class UnavailableError(CaterpillarError):

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from platformdirs import user_data_path
-from pydantic import Field, field_validator
+from pydantic import ByteSize, Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 _PREFIX = "CATERPILLAR_"
@@ -36,6 +36,21 @@ class Settings(BaseSettings):
     pool_cache_mb: int = Field(
         default=2048, ge=1, description="Megabytes of the database for pools of recent selections."
     )
+    trusted_proxies: Annotated[list[str], NoDecode] = Field(
+        default=[], description="Addresses whose X-Forwarded-For is believed, separated by commas."
+    )
+    rate_limit: int = Field(
+        default=6000, ge=0, description="Requests a minute for each account; 0 for no limit."
+    )
+    anonymous_rate_limit: int = Field(
+        default=1200, ge=0, description="Requests a minute for each address without a token."
+    )
+    quota_bytes: ByteSize = Field(
+        default=ByteSize(20 * 10**9), description="What an account may store; 0 for no limit."
+    )
+    quota_jobs: int = Field(
+        default=1000, ge=0, description="An account's queued and running jobs; 0 for no limit."
+    )
     live_sessions: int = Field(default=8, ge=1, description="The most live sessions at a time.")
 
     @field_validator("home")
@@ -43,7 +58,7 @@ class Settings(BaseSettings):
     def _make_absolute(cls, home: Path) -> Path:
         return home.expanduser().absolute()
 
-    @field_validator("allowed_hosts", "allowed_origins", mode="before")
+    @field_validator("allowed_hosts", "allowed_origins", "trusted_proxies", mode="before")
     @classmethod
     def _split_at_commas(cls, value: Any) -> Any:
         if isinstance(value, str):
@@ -55,7 +70,10 @@ class Settings(BaseSettings):
 
         Unset settings are there as empty strings, so that they hide inherited values.
         """
-        return {
-            _PREFIX + name.upper(): ",".join(value) if isinstance(value, list) else str(value or "")
-            for name, value in self
-        }
+        return {_PREFIX + name.upper(): _as_variable(value) for name, value in self}
+
+
+def _as_variable(value: Any) -> str:
+    if isinstance(value, list):
+        return ",".join(value)
+    return "" if value is None else str(value)

@@ -4,13 +4,17 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import Depends, FastAPI
+from fastapi.routing import APIRoute
 from fastapi_offline import FastAPIOffline
+from starlette.middleware.cors import CORSMiddleware
 
 from caterpillar.api import health, routes
+from caterpillar.api.admission import Admission
 from caterpillar.api.explorer import serve_explorer
 from caterpillar.api.guard import OriginGuard
 from caterpillar.api.parameters import refuse_unknown_parameters
 from caterpillar.api.problems import MEDIA_TYPE, answer_with_problems
+from caterpillar.api.rules import OPEN, describe_rules, describe_tokens, enforce_rule
 from caterpillar.api.schemas.common import Problem
 from caterpillar.discovery import modules_of
 from caterpillar.services.context import Context
@@ -20,6 +24,9 @@ Add sounds to a corpus, give a target, and get the target rebuilt from the corpu
 
 Long work answers 202 with a job: follow it at `/v1/jobs/{id}?wait=30`. Lists page by cursor.
 Times are seconds. Errors are RFC 9457 problem documents, and an unknown parameter is an error.
+
+Once the server has accounts, send `Authorization: Bearer TOKEN`. A route's `x-rule` is the least
+role that it asks for; `open` routes show public corpora to anyone.
 """
 _PROBLEMS: dict[int | str, dict[str, Any]] = {
     status: {
@@ -30,22 +37,38 @@ _PROBLEMS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def create_app(context: Context) -> FastAPI:
+def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
+    """`is_private` is for a socket that only the home's owner can open, who needs no token."""
     app = FastAPIOffline(
         title="Caterpillar",
         version=version("caterpillar-server"),
         description=_DESCRIPTION,
         redoc_url=None,
-        dependencies=[Depends(refuse_unknown_parameters)],
+        dependencies=[Depends(enforce_rule), Depends(refuse_unknown_parameters)],
         responses=_PROBLEMS,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
+    for page in app.routes:
+        if isinstance(page, APIRoute):  # The API page.
+            page.dependencies += OPEN
+    describe_tokens(app)
+    describe_rules(health.router.routes)
     app.include_router(health.router)
     for module in modules_of(routes):
+        describe_rules(module.router.routes)
         app.include_router(module.router, prefix="/v1")
     serve_explorer(app)
     answer_with_problems(app)
+    # The last to be added is the first that a request meets.
+    app.add_middleware(Admission, context=context, is_private=is_private)
+    app.add_middleware(
+        CORSMiddleware,
+        allow_origins=[origin.lower().rstrip("/") for origin in context.settings.allowed_origins],
+        allow_methods=["*"],
+        allow_headers=["Authorization", "Content-Type", "Range"],
+        expose_headers=["Accept-Ranges", "Content-Disposition", "Content-Range", "Retry-After"],
+    )
     app.add_middleware(
         OriginGuard,
         allowed_hosts=context.settings.allowed_hosts,

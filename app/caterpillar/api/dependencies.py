@@ -10,7 +10,8 @@ from caterpillar.services.context import Context
 
 async def _context(connection: HTTPConnection) -> Context:
     context: Context = connection.app.state.context
-    return context
+    return context.for_viewer(connection.state.caller.viewer)
 
 
 AppContext = Annotated[Context, Depends(_context)]
+"""It acts for the caller."""

@@ -22,7 +22,7 @@ class OriginGuard:
         self._origins = {origin.lower().rstrip("/") for origin in allowed_origins}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = None if scope["type"] == "lifespan" else self._refusal(Headers(scope=scope))
+        refusal = None if scope["type"] == "lifespan" else self._refusal(scope)
         if refusal is None:
             await self._app(scope, receive, send)
         elif scope["type"] == "websocket":
@@ -30,10 +30,12 @@ class OriginGuard:
         else:
             await problem_response(refusal.problem())(scope, receive, send)
 
-    def _refusal(self, headers: Headers) -> ForbiddenError | None:
+    def _refusal(self, scope: Scope) -> ForbiddenError | None:
+        headers, (own_address, _) = Headers(scope=scope), scope.get("server") or (None, None)
         host, origin = headers.get("host", "").lower(), headers.get("origin")
         name = _host_name(host)
-        if not (_is_loopback(name) or {host, name} & self._hosts):
+        # An address, unlike a name, cannot be made to point elsewhere.
+        if not (_is_loopback(name) or name == own_address or {host, name} & self._hosts):
             return ForbiddenError(
                 "The Host header names another server.",
                 received=host,

@@ -5,6 +5,7 @@ from fastapi import APIRouter
 from pydantic import Field
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.common import Answer
 
 router = APIRouter(tags=["health"])
@@ -17,7 +18,7 @@ class Health(Answer):
     version: str = Field(examples=["0.1.0"])
 
 
-@router.get("/health")
+@router.get("/health", dependencies=OPEN)
 def get_health(context: AppContext) -> Health:
     """Answers 200 if the database can be reached, and 503 if not."""
     with context.engine.connect():

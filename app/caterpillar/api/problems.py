@@ -28,6 +28,13 @@ def problem_response(problem: dict[str, Any], headers: Any = None) -> Response:
     return Response(problem_json(problem), problem["status"], headers, MEDIA_TYPE)
 
 
+def error_response(error: CaterpillarError) -> Response:
+    headers = {"WWW-Authenticate": "Bearer"} if error.status == HTTPStatus.UNAUTHORIZED else {}
+    if error.retry_after is not None:
+        headers["Retry-After"] = str(error.retry_after)
+    return problem_response(error.problem(), headers)
+
+
 def explain_failure(error: Exception) -> CaterpillarError:
     """What a client is told of any exception."""
     if isinstance(error, CaterpillarError):
@@ -41,7 +48,7 @@ def explain_failure(error: Exception) -> CaterpillarError:
 def answer_with_problems(app: FastAPI) -> None:
     @app.exception_handler(CaterpillarError)
     def ours(_: Request, error: CaterpillarError) -> Response:
-        return problem_response(error.problem())
+        return error_response(error)
 
     @app.exception_handler(RequestValidationError)
     def invalid(_: Request, error: RequestValidationError) -> Response:

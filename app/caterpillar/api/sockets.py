@@ -9,21 +9,27 @@ import json
 import logging
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 from fastapi import WebSocket, WebSocketDisconnect, status
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, ValidationError
+from sqlalchemy.exc import OperationalError
 from starlette.websockets import WebSocketState
 
+from caterpillar.api.admission import SOCKET_PROTOCOL
 from caterpillar.api.problems import explain_failure, problem_json
 from caterpillar.audio.types import Samples
-from caterpillar.errors import CaterpillarError, InvalidInputError, did_you_mean
+from caterpillar.errors import CaterpillarError, ForbiddenError, InvalidInputError, did_you_mean
 from caterpillar.formats.json_documents import read_json
+from caterpillar.services.callers import rights_of
 from caterpillar.validation import explain_validation
 
 LARGEST_MESSAGE_BYTES = 1 << 20
 SECONDS_TO_START = 30
+SECONDS_BETWEEN_CHECKS = 2
 
 Message = TypeVar("Message", bound=BaseModel)
 
@@ -89,11 +95,13 @@ class Socket:
 @asynccontextmanager
 async def accepted(websocket: WebSocket) -> AsyncIterator[Socket]:
     """Accepts the connection, and closes it when the block ends. The client may leave any time."""
-    await websocket.accept()
+    is_offered = SOCKET_PROTOCOL in websocket.scope.get("subprotocols", ())
+    await websocket.accept(SOCKET_PROTOCOL if is_offered else None)
     socket, code = Socket(websocket), status.WS_1000_NORMAL_CLOSURE
     with suppress(WebSocketDisconnect):
         try:
-            yield socket
+            async with _while_admitted(websocket):
+                yield socket
         except WebSocketDisconnect:
             raise
         except Exception as failure:
@@ -104,6 +112,37 @@ async def accepted(websocket: WebSocket) -> AsyncIterator[Socket]:
             await socket.send_error(error)
         if websocket.application_state == WebSocketState.CONNECTED:
             await websocket.close(code)
+
+
+@asynccontextmanager
+async def _while_admitted(websocket: WebSocket) -> AsyncIterator[None]:
+    """Breaks off the block once the caller's token, role or access to a corpus is gone."""
+    credentials = getattr(websocket.state, "credentials", None)
+    if credentials is None:
+        yield
+        return
+    look = partial(run_in_threadpool, rights_of, websocket.app.state.context, credentials)
+
+    async def watch(rights: set[object]) -> None:
+        while True:
+            await asyncio.sleep(SECONDS_BETWEEN_CHECKS)
+            with suppress(OperationalError):  # A performance outlasts a restart of the database.
+                if not rights <= (rights := await look()):
+                    return deadline.reschedule(0)
+
+    try:
+        async with asyncio.timeout(None) as deadline:
+            watcher = asyncio.create_task(watch(await look()))
+            try:
+                yield
+            finally:
+                watcher.cancel()
+    except TimeoutError:
+        if not deadline.expired():
+            raise
+        raise ForbiddenError(
+            "Your token, your role or what is shared with you has changed.", fix="Connect again."
+        ) from None
 
 
 def read_samples(block: bytes, channels: int) -> Samples:

@@ -93,6 +93,7 @@ def _tree(item: Json, by_name: Mapping[str, Json], depth: int = 0) -> Iterator[J
         "sounds": item["sound_count"],
         "units": item["unit_count"],
         "seconds": item["duration"],
+        **({"visibility": item["visibility"]} if item["owner"] and item["visibility"] else {}),
         "description": " ".join(item["description"].split()),
     }
     for child in item["children"]:

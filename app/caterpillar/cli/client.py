@@ -1,5 +1,6 @@
 """The HTTP client that commands share. Every failure is raised as a CaterpillarError."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -7,8 +8,9 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 import httpx
 
+from caterpillar.cli.console import warn
 from caterpillar.cli.files import writing
-from caterpillar.errors import CaterpillarError, InvalidInputError, UnavailableError
+from caterpillar.errors import CaterpillarError, InvalidInputError, TooManyError, UnavailableError
 
 if TYPE_CHECKING:
     from caterpillar.cli.conversation import Conversation
@@ -43,6 +45,7 @@ class Client:
     ) -> None:
         self._http = http
         self._socket_path = socket_path
+        self._has_waited = False
         self.check_workers = check_workers
         """Raises if the workers that this command started cannot run."""
 
@@ -97,10 +100,18 @@ class Client:
     @contextmanager
     def _exchange(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
         try:
-            with self._http.stream(method, path, **options) as response:
-                if not response.is_success:
-                    raise self._refusal(response)
-                yield response
+            while True:
+                with self._http.stream(method, path, **options) as response:
+                    if response.is_success:
+                        yield response
+                        return
+                    refusal, pause = self._refusal(response), response.headers.get("retry-after")
+                if refusal.code != TooManyError.code or not (pause and pause.isdecimal()):
+                    raise refusal
+                if not self._has_waited:
+                    warn(f"{refusal.detail} Going on as the server allows.")
+                self._has_waited = True
+                time.sleep(min(int(pause), 60))
         except UnicodeEncodeError as error:
             raise InvalidInputError(
                 "An argument is not valid text.", received=ascii(error.object)

@@ -22,7 +22,10 @@ def connect(server: str | None, *, jobs: int = 0) -> Iterator[Client]:
     from caterpillar.settings import Settings
 
     settings = Settings()
-    headers = {"Authorization": f"Bearer {settings.token}"} if settings.token else {}
+    token = (settings.token or "").strip()
+    if not (token.isascii() and token.isprintable()):
+        raise InvalidInputError("CATERPILLAR_TOKEN holds characters that no token has.")
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
     if address := server or settings.url:
         url = _parse_address(address)
         # A proxy named in the environment cannot reach this machine's loopback.

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 import httpx
-from websockets.exceptions import ConnectionClosed, WebSocketException
+from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.sync.client import ClientConnection, connect, unix_connect
 
 from caterpillar.cli.client import Json, ProblemError
@@ -61,6 +61,9 @@ def open_conversation(
     except (WebSocketException, ConnectionError, TimeoutError) as error:
         if isinstance(error, BrokenPipeError):
             raise
+        if isinstance(error, InvalidStatus):
+            with suppress(ValueError, KeyError, TypeError):
+                raise ProblemError(json.loads(error.response.body)) from None
         raise UnavailableError(
             f"The server opens no WebSocket at {path}: {error}.",
             fix="A proxy in front of it must pass WebSockets on.",

@@ -28,7 +28,8 @@ def private_server(settings: Settings, jobs: int) -> Iterator[tuple[str, WorkerP
         # Imported now, so that it loads while the workers start.
         from caterpillar.api.app import create_app
 
-        config = uvicorn.Config(create_app(context), log_level="error", timeout_keep_alive=3600)
+        app = create_app(context, is_private=True)
+        config = uvicorn.Config(app, log_level="error", timeout_keep_alive=3600)
         config.load()
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

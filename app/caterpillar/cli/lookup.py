@@ -1,9 +1,15 @@
 """Finds what a person names."""
 
+from urllib.parse import quote
+
 from caterpillar.cli.client import Client, Json
 from caterpillar.errors import ConflictError, NotFoundError
 
 PATHS = {"corpus": "/v1/corpora", "category": "/v1/categories"}
+
+
+def account_path(name: str) -> str:
+    return f"/v1/accounts/{quote(name, safe='', errors='replace')}"
 
 
 def find_class(client: Client, kind: str, name: str) -> Json:

@@ -31,6 +31,12 @@ def print_record(record: Mapping[str, Any], as_json: bool) -> None:
             print(f"{key:<{width}}  {shown}", flush=True)
 
 
+def print_secret(token: Mapping[str, Any]) -> None:
+    """Alone on standard output, so that a script can keep it."""
+    say(f"Token {token['id']} of '{token['account']}', for CATERPILLAR_TOKEN, shown this once:")
+    print(token["secret"], flush=True)
+
+
 def confirm_deletion(question: str, names: Sequence[str], yes: bool) -> None:
     if yes:
         return

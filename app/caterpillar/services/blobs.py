@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 from caterpillar.services.context import Context
 from caterpillar.store.blob_references import lock_blob, referenced
 from caterpillar.store.blobs import Blob
+from caterpillar.store.limits import check_storage
 
 Keep = Callable[[IO[bytes] | bytes], Blob]
 
@@ -37,7 +38,10 @@ def release_blobs(context: Context, hashes: Collection[str]) -> None:
 
 @contextmanager
 def storing(context: Context) -> Iterator[tuple[Connection, Keep]]:
-    """A transaction, and a function that stores blobs which are taken back if it fails."""
+    """A transaction, and a function that stores blobs which are taken back if it fails.
+
+    It fails if it leaves the viewer over quota.
+    """
     stored = []
     try:
         with context.engine.begin() as connection:
@@ -48,6 +52,7 @@ def storing(context: Context) -> Iterator[tuple[Connection, Keep]]:
                 return blob
 
             yield connection, keep
+            check_storage(connection)
     except Exception:
         release_blobs(context, stored)
         raise

@@ -12,6 +12,8 @@ from caterpillar.services import names
 from caterpillar.services.context import Context
 from caterpillar.services.sounds import delete_sounds
 from caterpillar.store import classes, loading, membership
+from caterpillar.store.access import require_own
+from caterpillar.store.class_names import stored_name
 from caterpillar.store.classes import Kind
 from caterpillar.store.scope import find_class
 
@@ -46,6 +48,7 @@ def create_class(
     name = names.class_name(name, kind)
     with context.engine.begin() as connection:
         classes.lock_hierarchy(connection, shared=False)
+        name = stored_name(connection, kind, name)
         _refuse_taken(connection, kind, name)
         class_id = membership.find_or_insert_class(connection, name, kind)
         classes.update_class(connection, class_id, name, description)
@@ -65,11 +68,13 @@ def change_class(
     """What is None stays. `parents` replaces all parents."""
     with context.engine.begin() as connection:
         classes.lock_hierarchy(connection, shared=False)
-        old = classes.get_class(connection, kind, class_id)
-        name = old.name if name is None else names.class_name(name, kind)
-        if name != old.name:
+        old = classes.get_class(connection, kind, class_id, to_change=True)
+        name = old.own_name if name is None else names.class_name(name, kind)
+        if name != old.own_name:
+            name = stored_name(connection, kind, name, old.owner_id)
+        if name != old.own_name:
             _refuse_builtin(old, "renamed")
-            _refuse_taken(connection, kind, name)
+            _refuse_taken(connection, kind, name, old.owner_id)
         if parents is not None:
             _set_parents(connection, kind, class_id, parents)
         description = old.description if description is None else description
@@ -92,7 +97,9 @@ def delete_class(
         _refuse_builtin(classes.get_class(connection, kind, class_id), "deleted")
         doomed = _with_orphans(connection, class_id) if descendants else [class_id]
         deletion = Deletion(
-            sorted(classes.get_class(connection, kind, item).name for item in doomed),
+            sorted(
+                classes.get_class(connection, kind, item, to_change=True).name for item in doomed
+            ),
             classes.sounds_only_in(connection, doomed) if sounds else [],
         )
         if dry_run:
@@ -113,6 +120,9 @@ def _with_orphans(connection: Connection, class_id: int) -> list[int]:
 def _set_parents(connection: Connection, kind: Kind, class_id: int, parents: Sequence[str]) -> None:
     parent_ids = [_find(connection, kind, name) for name in parents]
     for parent_id in parent_ids:
+        # Units pass up to a parent, and its readers pass down.
+        if not (parent := classes.get_class(connection, kind, parent_id)).is_builtin:
+            require_own(connection, parent, kind)
         if way := classes.way_up(connection, parent_id, class_id):
             raise ConflictError(
                 f"'{way[-1]}' cannot go under '{way[0]}': that would close the cycle"
@@ -125,11 +135,13 @@ def _set_parents(connection: Connection, kind: Kind, class_id: int, parents: Seq
 
 
 def _find(connection: Connection, kind: Kind, name: str) -> int:
-    return find_class(connection, unicodedata.normalize("NFC", name.strip()), kind)
+    return find_class(connection, unicodedata.normalize("NFC", name.strip()), kind, exactly=True)
 
 
-def _refuse_taken(connection: Connection, kind: Kind, name: str) -> None:
-    if classes.id_of(connection, kind, name) is not None:
+def _refuse_taken(
+    connection: Connection, kind: Kind, name: str, owner_id: int | None = None
+) -> None:
+    if classes.id_of(connection, kind, name, owner_id) is not None:
         raise ConflictError(
             f"There is already a {kind} named '{name}'.", received=name, fix="Choose another name."
         )

@@ -1,8 +1,8 @@
-"""What every use case works with: the settings, the database and the blob store."""
+"""What every use case works with: the settings, the database, the blob store and the viewer."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy import Engine
 
@@ -11,6 +11,7 @@ from caterpillar.store.blobs import BlobStore
 from caterpillar.store.database import open_engine, to_conninfo
 from caterpillar.store.embedded import embedded_server
 from caterpillar.store.migrate import migrate
+from caterpillar.store.viewer import KEEPER, Role, Viewer, acting_for
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,17 @@ class Context:
     engine: Engine
     blobs: BlobStore
     conninfo: str = field(repr=False)
+    viewer: Viewer = KEEPER
+
+    def for_viewer(self, viewer: Viewer) -> "Context":
+        """Its connections see, own and change only what the viewer may."""
+        return replace(self, engine=acting_for(self.engine, viewer), viewer=viewer)
+
+    def viewer_for(self, account_id: int, name: str | None, role: Role) -> Viewer:
+        """With its quotas."""
+        if role == "admin":
+            return Viewer(role, account_id, name)
+        return Viewer(role, account_id, name, self.settings.quota_bytes, self.settings.quota_jobs)
 
 
 @contextmanager

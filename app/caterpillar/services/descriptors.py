@@ -144,6 +144,7 @@ def _own(connection: Connection, name: str) -> DescriptorRecord:
             fix="Define a descriptor of your own under another name.",
         )
     descriptors.lock_descriptor(connection, record.id, shared=False)
+    descriptors.require_own_descriptor(connection, record.id)
     return record
 
 

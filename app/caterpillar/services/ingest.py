@@ -11,7 +11,7 @@ from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.audio.inspection import missing_share, read_credits
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.services import names
-from caterpillar.services.blobs import store_blob
+from caterpillar.services.blobs import storing
 from caterpillar.services.context import Context
 from caterpillar.services.curves import AnalysedFile, ensure_curves
 from caterpillar.services.cutting import Cutter, Holdings
@@ -58,9 +58,9 @@ def add_sound(
         else:
             warnings.append(f"{fault} The file was not used.")
 
-    with context.engine.begin() as connection:
+    with storing(context) as (connection, keep):
         lock_hierarchy(connection, shared=True)
-        blob = store_blob(context, connection, stream)
+        blob = keep(stream)
         corpus_id = membership.find_or_insert_class(connection, corpus, "corpus")
         category_ids = [
             membership.find_or_insert_class(connection, item, "category") for item in category_names
@@ -91,7 +91,7 @@ def cut_again(
     segmentation, corpus = parse_segmentation(segment), names.class_name(corpus, "corpus")
     with context.engine.begin() as connection:
         lock_hierarchy(connection, shared=True)
-        sounds.get_sound(connection, sound_id)
+        sounds.get_sound(connection, sound_id, to_change=True)
         arguments = {
             "sound_id": sound_id,
             "segment": str(segmentation),

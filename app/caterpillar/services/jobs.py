@@ -14,7 +14,7 @@ from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import CaterpillarError, UnavailableError
 from caterpillar.services.context import Context
-from caterpillar.store import job_queue, jobs
+from caterpillar.store import accounts, job_queue, jobs
 from caterpillar.store.jobs import JobRow
 
 Progress = Callable[[float, str], None]
@@ -39,7 +39,9 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
     if job is None:
         return
     try:
-        result = find_handler(job.kind)(context, job.arguments, _Reporter(context, job))
+        result = find_handler(job.kind)(
+            _owners(context, job), job.arguments, _Reporter(context, job)
+        )
         with context.engine.begin() as connection:
             jobs.record_result(connection, job, storable(result))
     except JobCancelledError:
@@ -103,6 +105,13 @@ class _Reporter:
         with self._context.engine.begin() as connection:
             if not jobs.record_progress(connection, self._job, fraction, message):
                 raise JobCancelledError
+
+
+def _owners(context: Context, job: JobRow) -> Context:
+    """With the rights that the job's owner has now."""
+    with context.engine.connect() as connection:
+        owner = accounts.get_account(connection, job.owner_id)
+    return context.for_viewer(context.viewer_for(owner.id, owner.name, owner.role))
 
 
 def _explain(job: JobRow, error: Exception) -> CaterpillarError:

@@ -10,10 +10,11 @@ from caterpillar.errors import NotFoundError
 from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
 from caterpillar.services.units import UnitSearch, resolve_search
-from caterpillar.store import classes, loading, membership
+from caterpillar.store import classes, loading, membership, unit_edits
+from caterpillar.store.access import require_own, require_own_units
 from caterpillar.store.catalogue import load_catalogue
 from caterpillar.store.classes import Kind
-from caterpillar.store.scope import Scope
+from caterpillar.store.scope import visible_scope
 
 MOST_SHOWN = 20
 
@@ -60,20 +61,23 @@ def remove_members(context: Context, kind: Kind, class_id: int, members: Members
     unit_ids, sounds_of_runs = _resolve(context, members)
     run_ids = list(sounds_of_runs)
     with context.engine.begin() as connection:
-        name = _begin_change(connection, kind, class_id, unit_ids).name
+        row = _begin_change(connection, kind, class_id, unit_ids)
+        if row.is_builtin:
+            wholes = membership.representants(connection, list(sounds_of_runs.values()))
+            require_own_units(connection, [*unit_ids, *wholes.values()])
         before = membership.count_members(connection, class_id)
         membership.take_units_out(connection, class_id, unit_ids)
         membership.take_segmentations_out(connection, class_id, run_ids)
         after = membership.count_members(connection, class_id)
         staying = membership.members_among(connection, class_id, unit_ids, run_ids)
         reasons = membership.reasons_for(connection, class_id, staying, MOST_SHOWN)
-    warnings = [_explain(name, len(staying), reasons[0])] if reasons else []
+    warnings = [_explain(row.name, len(staying), reasons[0])] if reasons else []
     return Removal(before - after, after, len(staying), reasons, warnings)
 
 
 def classes_of_unit(context: Context, unit_id: int) -> Sequence[Row[Any]]:
-    _resolve(context, Members([unit_id]))
     with context.engine.connect() as connection:
+        unit_edits.get_unit(connection, unit_id)
         return membership.classes_of_unit(connection, unit_id)
 
 
@@ -82,6 +86,8 @@ def _begin_change(
 ) -> Row[Any]:
     classes.lock_hierarchy(connection, shared=True)
     row = classes.get_class(connection, kind, class_id)
+    if not row.is_builtin:
+        require_own(connection, row, kind)
     membership.lock_files_of(connection, unit_ids)
     loading.prepare_for_loading(connection)
     return row
@@ -92,7 +98,7 @@ def _resolve(context: Context, members: Members) -> tuple[list[int], dict[int, i
     with context.engine.connect() as connection:
         catalogue = load_catalogue(connection)
         unit_ids = membership.ids_in_scope(
-            connection, catalogue, Scope().of_units(members.unit_ids)
+            connection, catalogue, visible_scope(connection).of_units(members.unit_ids)
         )
         _refuse_missing("unit", members.unit_ids, unit_ids)
         representants = membership.representants(connection, members.sound_ids)

@@ -12,7 +12,8 @@ from caterpillar.services.curves import VERSION, ensure_curves
 from caterpillar.services.jobs import Progress
 from caterpillar.services.segmentations import describe_new_units
 from caterpillar.store import jobs, loading, run_history, sounds
-from caterpillar.store.scope import Scope, corpus_scope
+from caterpillar.store.access import owned_sql
+from caterpillar.store.scope import corpus_scope, visible_scope
 
 JOB_KIND = "reanalyse_sound"
 
@@ -24,9 +25,10 @@ class Reanalysis:
 
 
 def request_reanalysis(context: Context, corpus: str | None) -> Reanalysis:
-    """Queue a job for each sound that is behind."""
+    """Queue a job for each of the viewer's sounds that is behind."""
     with context.engine.begin() as connection:
-        scope = Scope() if corpus is None else corpus_scope(connection, corpus)
+        scope = visible_scope(connection) if corpus is None else corpus_scope(connection, corpus)
+        scope = scope.narrowed(owned_sql(connection, "sound"))
         is_behind = run_history.analysed_sounds(connection, scope, VERSION)
         queued = [
             jobs.find_active(connection, JOB_KIND, {"sound_id": sound_id})

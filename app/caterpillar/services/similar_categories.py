@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row
 from caterpillar.errors import InvalidInputError, NotFoundError
 from caterpillar.services.context import Context
 from caterpillar.store import classes, similar_categories
+from caterpillar.store.access import require_own
 
 
 def list_similar(
@@ -36,4 +37,8 @@ def delete_similar(context: Context, category_id: int, other_id: int) -> None:
 
 def _names(connection: Connection, *category_ids: int) -> list[str]:
     classes.lock_hierarchy(connection, shared=True)
-    return [classes.get_class(connection, "category", item).name for item in category_ids]
+    rows = [classes.get_class(connection, "category", item) for item in category_ids]
+    # A link between two built-in categories would hold for everyone.
+    for row in [row for row in rows if not row.is_builtin] or rows:
+        require_own(connection, row, "category")
+    return [row.name for row in rows]

@@ -14,14 +14,15 @@ from caterpillar.services.blobs import release_blobs
 from caterpillar.services.context import Context
 from caterpillar.services.playable import forget_playable
 from caterpillar.store import loading, sounds
+from caterpillar.store.access import may_change
 from caterpillar.store.sounds import SoundSearch
 
 Integrity = Literal["intact", "missing", "damaged"]
 
 
-def get_sound(context: Context, sound_id: int) -> Row[Any]:
+def get_sound(context: Context, sound_id: int, *, to_change: bool = False) -> Row[Any]:
     with context.engine.connect() as connection:
-        return sounds.get_sound(connection, sound_id)
+        return sounds.get_sound(connection, sound_id, to_change=to_change)
 
 
 def list_sounds(
@@ -67,13 +68,13 @@ def verify_sound(context: Context, sound_id: int) -> Integrity:
 
 
 def delete_sounds(context: Context, sound_ids: Sequence[int]) -> None:
-    """One by one, each whole or not at all. Ids of sounds that are gone are passed over."""
+    """One by one, each whole or not at all. Sounds that are gone or others' are passed over."""
     # Committed first: a worker reports progress while it holds the locks that deleting waits for.
     with context.engine.begin() as connection:
         doomed = [
             file
             for file in sounds.get_files(connection, sound_ids).values()
-            if file.kind == "sound"
+            if file.kind == "sound" and may_change(connection, file)
         ]
         sounds.cancel_jobs_of(connection, [sound.id for sound in doomed])
     for sound in doomed:

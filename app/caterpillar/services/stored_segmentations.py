@@ -36,6 +36,8 @@ def labels_of(context: Context, segmentation_id: int, types: Sequence[str]) -> l
 
 def delete_segmentation(context: Context, segmentation_id: int) -> None:
     with context.engine.begin() as connection:
-        lock_sound(connection, segmentations.get_segmentation(connection, segmentation_id).sound_id)
+        sound_id = segmentations.get_segmentation(connection, segmentation_id).sound_id
+        sounds.get_sound(connection, sound_id, to_change=True)
+        lock_sound(connection, sound_id)
         loading.prepare_for_loading(connection)
         segmentations.delete_segmentation(connection, segmentation_id)

@@ -9,7 +9,7 @@ from typing import IO, Any, Literal, assert_never
 from sqlalchemy import Row
 
 from caterpillar.audio.decode import probe
-from caterpillar.errors import ConflictError
+from caterpillar.errors import ConflictError, ForbiddenError
 from caterpillar.formats.chosen_units import units_as_csv, units_as_labels, units_as_sdif
 from caterpillar.formats.reaper_archive import ReaperArchive
 from caterpillar.formats.selection_plot import plot_selection
@@ -44,6 +44,12 @@ def export_synthesis(context: Context, synthesis_id: int, format: ExportFormat) 
     with context.engine.connect() as connection:
         synthesis = syntheses.get_synthesis(connection, synthesis_id)
         rows = syntheses.chosen_units(connection, synthesis_id)
+        if format == "reaper" and (gone := syntheses.withdrawn_sounds(connection, synthesis_id)):
+            raise ForbiddenError(
+                f"A project holds its sources, and '{gone[0]}' is no longer shared with you.",
+                received=gone[:50],
+                fix="The synthesis's own audio and its other exports are still yours.",
+            )
     if synthesis.audio_hash is None:
         raise ConflictError(
             f"Synthesis {synthesis_id} has nothing to export: its status is {synthesis.status}.",

@@ -18,7 +18,7 @@ from caterpillar.services.plans import check_recipe
 from caterpillar.services.playing import play, unit_reports
 from caterpillar.services.presets import find_preset
 from caterpillar.services.selection import select_units
-from caterpillar.store import jobs, syntheses, targets
+from caterpillar.store import jobs, limits, syntheses, targets
 
 JOB_KIND = "synthesise"
 # Someone is waiting to hear it, so it goes before a queue of sounds to analyse.
@@ -62,6 +62,7 @@ def queue_synthesis(
             fix="Give a target, or for free synthesis target.duration in the recipe.",
         )
     check_recipe(connection, recipe)
+    limits.check_storage(connection)
     synthesis_id = syntheses.insert_synthesis(
         connection, target_id, preset, recipe.model_dump(mode="json"), parent_id
     )

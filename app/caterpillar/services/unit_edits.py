@@ -85,7 +85,7 @@ def delete_unit(context: Context, unit_id: int) -> None:
 @contextmanager
 def _editing(context: Context, sound_id: int) -> Iterator[tuple[Connection, AnalysedFile]]:
     with context.engine.connect() as connection:
-        if (sound := sounds.get_sound(connection, sound_id)).duration is None:
+        if (sound := sounds.get_sound(connection, sound_id, to_change=True)).duration is None:
             raise ConflictError(
                 f"Sound {sound_id} has not been analysed.",
                 received=sound.status,

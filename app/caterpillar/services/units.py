@@ -15,7 +15,13 @@ from caterpillar.services.context import Context
 from caterpillar.services.details import ensure_details
 from caterpillar.store import units
 from caterpillar.store.catalogue import Catalogue, load_catalogue
-from caterpillar.store.scope import NO_REPRESENTANTS, NOT_ON_DEMAND, Scope, corpus_scope
+from caterpillar.store.scope import (
+    NO_REPRESENTANTS,
+    NOT_ON_DEMAND,
+    Scope,
+    corpus_scope,
+    visible_scope,
+)
 from caterpillar.store.unit_order import Place, SortKey, page_of_places
 from caterpillar.store.units import UnitRecord
 
@@ -36,7 +42,7 @@ class UnitPage:
 
 def resolve_search(connection: Connection, catalogue: Catalogue, search: UnitSearch) -> Scope:
     if search.corpus is None:
-        scope = Scope().narrowed(NOT_ON_DEMAND)
+        scope = visible_scope(connection).narrowed(NOT_ON_DEMAND)
     else:
         scope = corpus_scope(connection, search.corpus)
     if search.types:
@@ -72,6 +78,8 @@ def read_units(
     context: Context, catalogue: Catalogue, unit_ids: Sequence[int], fields: Sequence[str]
 ) -> list[UnitRecord]:
     features = {field: parse_feature(field, catalogue.descriptors) for field in fields}
+    with context.engine.connect() as connection:
+        unit_ids = units.visible_among(connection, unit_ids)
     ensure_details(context, catalogue, Scope().of_units(unit_ids), features.values())
     with context.engine.connect() as connection:
         return units.read_records(connection, catalogue, unit_ids, features)

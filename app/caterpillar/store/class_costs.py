@@ -30,15 +30,14 @@ def load_hierarchy(connection: Connection) -> Hierarchy:
     ancestors: dict[str, dict[str, float]] = {}
     links = text("""
         SELECT child.name, parent.name, CASE WHEN is_a.kind = 'self' THEN 0 ELSE distance END
-        FROM is_a JOIN descriptor child ON child.id = child_id
-        JOIN descriptor parent ON parent.id = parent_id
-        WHERE child.kind = 'category' AND parent.kind = 'category'
+        FROM is_a JOIN category child ON child.id = child_id
+        JOIN category parent ON parent.id = parent_id
     """)
     for child, parent, distance in connection.execute(links):
         ancestors.setdefault(child, {})[parent] = distance
     similar = text("""
         SELECT one.name, other.name, distance FROM similar_to
-        JOIN descriptor one ON one.id = first_id JOIN descriptor other ON other.id = second_id
+        JOIN category one ON one.id = first_id JOIN category other ON other.id = second_id
     """)
     return Hierarchy(ancestors, [(a, b, length) for a, b, length in connection.execute(similar)])
 

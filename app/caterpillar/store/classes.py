@@ -6,17 +6,22 @@ from typing import Any, Literal
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.errors import NotFoundError
+from caterpillar.store.access import ACTING, owned_sql, require_own
 from caterpillar.store.literals import text_sql
+from caterpillar.store.shares import visibility_sql
 
 Kind = Literal["corpus", "category"]
 
-_DESCRIBED = """
+_DESCRIBED = f"""
+    WITH seen AS MATERIALIZED (TABLE corpus)
     SELECT class.*, summary.file_count AS sound_count, summary.unit_count, summary.duration,
-           ARRAY(SELECT parent FROM is_a_view WHERE child_id = class.id AND kind = 'given'
-                 ORDER BY parent) AS parents,
-           ARRAY(SELECT child FROM is_a_view WHERE parent_id = class.id AND kind = 'given'
-                 ORDER BY child) AS children
-    FROM corpus_summary summary JOIN descriptor class ON class.id = corpus_id
+           sees_all() OR class.owner_id IS NOT DISTINCT FROM acting_account() AS is_yours,
+           CASE WHEN class.kind = 'corpus' THEN {visibility_sql("class.id")} END AS visibility,
+           ARRAY(SELECT name FROM is_a JOIN seen ON seen.id = parent_id
+                 WHERE child_id = class.id AND is_a.kind = 'given' ORDER BY 1) AS parents,
+           ARRAY(SELECT name FROM is_a JOIN seen ON seen.id = child_id
+                 WHERE parent_id = class.id AND is_a.kind = 'given' ORDER BY 1) AS children
+    FROM corpus_summary summary JOIN seen class ON class.id = corpus_id
     WHERE corpus_id = ANY (CAST(:ids AS integer[]))
     ORDER BY class.id
 """
@@ -28,11 +33,15 @@ def lock_hierarchy(connection: Connection, *, shared: bool) -> None:
     connection.execute(text(f"SELECT {function}(hashtext('caterpillar.is_a'))"))
 
 
-def get_class(connection: Connection, kind: Kind, class_id: int) -> Row[Any]:
+def get_class(
+    connection: Connection, kind: Kind, class_id: int, *, to_change: bool = False
+) -> Row[Any]:
     query = text("SELECT * FROM corpus WHERE kind = :kind AND id = :id")
     row = connection.execute(query, {"kind": kind, "id": class_id}).first()
     if row is None:
         raise NotFoundError(f"There is no {kind} {class_id}.", received=class_id)
+    if to_change:
+        require_own(connection, row, kind)
     return row
 
 
@@ -55,9 +64,13 @@ def list_classes(
     return connection.execute(text(_DESCRIBED), {"ids": ids}).all()
 
 
-def id_of(connection: Connection, kind: Kind, name: str) -> int | None:
-    query = text(f"SELECT id FROM corpus WHERE kind = :kind AND name = {text_sql(name)}")
-    found: int | None = connection.scalar(query, {"kind": kind})
+def id_of(connection: Connection, kind: Kind, name: str, owner_id: int | None = None) -> int | None:
+    """Among the built-in ones and the owner's: by default the viewer's."""
+    query = text(f"""
+        SELECT id FROM descriptor WHERE kind = :kind AND name = {text_sql(name)}
+        AND (is_builtin OR owner_id = coalesce(:owner, {ACTING}))
+    """)
+    found: int | None = connection.scalar(query, {"kind": kind, "owner": owner_id})
     return found
 
 
@@ -81,7 +94,7 @@ def way_up(connection: Connection, child_id: int, ancestor_id: int) -> list[str]
                 ORDER BY rest.distance, rest.child_id LIMIT 1
             ) step
         )
-        SELECT name FROM way JOIN descriptor USING (id) ORDER BY remaining DESC
+        SELECT name FROM way JOIN corpus USING (id) ORDER BY remaining DESC
     """)
     return list(connection.scalars(query, {"child": child_id, "ancestor": ancestor_id}))
 
@@ -101,7 +114,7 @@ def parents_below(connection: Connection, class_id: int) -> dict[int, set[int]]:
     """The parents of each descendant that a user made."""
     query = text("""
         SELECT below.child_id, array_agg(link.parent_id) FROM is_a below
-        JOIN descriptor ON descriptor.id = below.child_id AND NOT is_builtin
+        JOIN corpus ON corpus.id = below.child_id AND NOT is_builtin
         JOIN is_a link ON link.child_id = below.child_id AND link.kind = 'given'
         WHERE below.parent_id = :id AND below.kind <> 'self' GROUP BY below.child_id
     """)
@@ -110,11 +123,13 @@ def parents_below(connection: Connection, class_id: int) -> dict[int, set[int]]:
 
 def sounds_only_in(connection: Connection, corpus_ids: Sequence[int]) -> list[int]:
     """Sounds that were put whole into these corpora, and of which no other corpus was given any."""
-    query = text("""
-        SELECT DISTINCT base_file_id FROM direct_corpus_files WHERE corpus_id = ANY (:ids)
+    query = text(f"""
+        SELECT DISTINCT base_file_id FROM direct_corpus_files JOIN base_file ON id = base_file_id
+        WHERE corpus_id = ANY (:ids) AND {owned_sql(connection, "base_file")}
         EXCEPT
         SELECT unit.base_file_id FROM is_in JOIN unit ON unit.id = is_in.unit_id
-        JOIN corpus_only ON corpus_only.id = descriptor_id WHERE descriptor_id <> ALL (:ids)
+        JOIN descriptor ON descriptor.id = descriptor_id AND kind = 'corpus'
+        WHERE descriptor_id <> ALL (:ids)
     """)
     return sorted(connection.scalars(query, {"ids": list(corpus_ids)}))
 

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
+from caterpillar.store.viewer import announce_viewer
 
 OLDEST_POSTGRESQL = 15
 
@@ -50,6 +51,7 @@ def open_engine(conninfo: str) -> Engine:
         max_overflow=35,
     )
     event.listen(engine, "connect", _configure_session)
+    event.listen(engine, "begin", announce_viewer)
     try:
         with engine.connect() as connection:
             _check_server(connection, _describe(conninfo))

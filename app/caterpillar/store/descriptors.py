@@ -5,6 +5,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
+from caterpillar.errors import ForbiddenError
+from caterpillar.store.access import owned_sql, require_own, visible_unit_sql
 from caterpillar.store.given_values import COMPONENT
 
 _DESCRIBED = """
@@ -31,8 +33,32 @@ def lock_descriptor(connection: Connection, descriptor_id: int, *, shared: bool)
     return name
 
 
+def require_own_descriptor(connection: Connection, descriptor_id: int) -> None:
+    """It is the viewer's, and holds values for nobody else."""
+    values = {"id": descriptor_id}
+    row = connection.execute(text("SELECT * FROM descriptor WHERE id = :id"), values).one()
+    require_own(connection, row, "descriptor")
+    of_others = text(f"""
+        SELECT true FROM analysis_run JOIN base_file ON base_file.id = base_file_id
+        WHERE feature_analysis_id IN ({_IMPORTS}) AND NOT {owned_sql(connection, "base_file")}
+        LIMIT 1
+    """)
+    if connection.scalar(of_others, values):
+        raise ForbiddenError(
+            f"Another account has values of '{row.name}' too, so only an admin may change it.",
+            received=row.name,
+        )
+
+
 def symbol_names(connection: Connection, descriptor_id: int, most: int) -> list[str]:
-    query = text("SELECT name FROM symbol WHERE descriptor_id = :id ORDER BY number LIMIT :most")
+    """Those that were given to what the viewer sees."""
+    query = text(f"""
+        SELECT name FROM symbol WHERE descriptor_id = :id AND (sees_all() OR name IN (
+            SELECT text FROM given_value JOIN analysis_run run ON run.id = analysis_run_id
+            JOIN sound_file sound ON sound.id = base_file_id WHERE descriptor_id = :id
+            AND (unit_id IS NULL OR {visible_unit_sql(connection, "given_value.unit_id")})
+        )) ORDER BY number LIMIT :most
+    """)
     return list(connection.scalars(query, {"id": descriptor_id, "most": most}))
 
 

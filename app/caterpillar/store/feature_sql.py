@@ -4,6 +4,7 @@ from caterpillar.analysis.characteristics import CHARACTERISTICS
 from caterpillar.selection.features import Feature
 from caterpillar.selection.filters import Filter
 from caterpillar.store.catalogue import Catalogue
+from caterpillar.store.class_names import named_sql
 from caterpillar.store.literals import number_sql, text_sql
 from caterpillar.store.text_search import contains_sql
 
@@ -44,11 +45,11 @@ class FeatureSql:
     def condition(self, filter_: Filter, member: str = "unit.id") -> str:
         """`member` is the id of the unit whose categories count."""
         if filter_.subject == "category":
-            names = ", ".join(text_sql(str(value)) for value in filter_.values)
+            is_named = named_sql(map(str, filter_.values))
             return (
                 f"{'NOT ' if filter_.operator == '!=' else ''}EXISTS (SELECT FROM unit_in_corpus"
                 f" WHERE unit_id = {member}"
-                f" AND corpus_id IN (SELECT id FROM corpus WHERE name IN ({names})))"
+                f" AND corpus_id = ANY (ARRAY(SELECT id FROM corpus WHERE {is_named})))"
             )
         if isinstance(filter_.subject, Feature):
             subject = self.values(filter_.subject)[0]

@@ -11,6 +11,7 @@ from sqlalchemy import Connection, Row, text
 from caterpillar.errors import NotFoundError
 from caterpillar.selection.features import KnownDescriptor
 from caterpillar.store import loading, runs, sounds
+from caterpillar.store.access import require_own, visible_unit_sql
 
 COMPONENT = "import"
 
@@ -135,9 +136,9 @@ def insert_import_run(
     feature_file_id: int | None = None,
 ) -> int:
     """Takes the file's lock, so that runs take effect in the order of their ids."""
-    sounds.get_file(connection, file_id, lock=True)
-    name = descriptor.name
-    program_id = runs.find_or_insert_program(connection, COMPONENT, "1", name, {name: 1})
+    require_own(connection, sounds.get_file(connection, file_id, lock=True), "sound")
+    name, version = descriptor.name, str(descriptor.id)
+    program_id = runs.find_or_insert_program(connection, COMPONENT, version, name, {name: 1})
     return runs.insert_run(connection, file_id, program_id, feature_file_id=feature_file_id)
 
 
@@ -154,7 +155,10 @@ def forget_characteristics(connection: Connection, file_id: int, descriptor_id: 
 
 def find_units(connection: Connection, unit_ids: Sequence[int]) -> dict[int, Row[Any]]:
     """Those of the units that exist, by id, with `base_file_id` and the name `file`."""
-    query = text("SELECT id, base_file_id, file FROM unit_view WHERE id = ANY (:ids)")
+    query = text(
+        "SELECT id, base_file_id, file FROM unit_view"
+        f" WHERE id = ANY (:ids) AND {visible_unit_sql(connection, 'unit_view.id')}"
+    )
     return {row.id: row for row in connection.execute(query, {"ids": list(map(int, unit_ids))})}
 
 

@@ -3,10 +3,24 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, and_, case, func, insert, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Row,
+    TextClause,
+    and_,
+    case,
+    func,
+    insert,
+    select,
+    text,
+    update,
+)
 
 from caterpillar.errors import ConflictError, NotFoundError
+from caterpillar.store.access import owned_sql
 from caterpillar.store.job_queue import deliver
+from caterpillar.store.limits import check_room_for_job
 from caterpillar.store.models import Job, Json
 
 ACTIVE = ("queued", "running")
@@ -25,6 +39,7 @@ def enqueue(
     priority: int = 0,
 ) -> JobRow:
     """Queue a job in the caller's transaction. Higher priorities go first."""
+    check_room_for_job(connection)
     job = connection.execute(
         insert(Job)
         .values(kind=kind, arguments=arguments, base_file_id=base_file_id)
@@ -35,13 +50,14 @@ def enqueue(
 
 
 def find_active(connection: Connection, kind: str, arguments: Json) -> JobRow | None:
-    """The oldest queued or running job with just these arguments."""
+    """The viewer's oldest queued or running job with just these arguments."""
     same = and_(Job.kind == kind, Job.arguments == arguments, Job.status.in_(ACTIVE))
-    return connection.execute(select(*_COLUMNS).where(same).order_by(Job.id).limit(1)).first()
+    query = select(*_COLUMNS).where(same, Job.owner_id == func.acting_account())
+    return connection.execute(query.order_by(Job.id).limit(1)).first()
 
 
 def get_job(connection: Connection, id: int) -> JobRow:
-    job = connection.execute(select(*_COLUMNS).where(Job.id == id)).first()
+    job = connection.execute(select(*_COLUMNS).where(Job.id == id, _owned(connection))).first()
     if job is None:
         raise NotFoundError(f"There is no job {id}.", received=id, fix="GET /v1/jobs lists them.")
     return job
@@ -57,7 +73,9 @@ def list_jobs(
     limit: int,
 ) -> Sequence[JobRow]:
     """Jobs in order of id. An empty filter lets all through."""
-    query = select(*_COLUMNS).where(Job.id > after_id).order_by(Job.id).limit(limit)
+    query = (
+        select(*_COLUMNS).where(Job.id > after_id, _owned(connection)).order_by(Job.id).limit(limit)
+    )
     for column, wanted in ((Job.status, statuses), (Job.kind, kinds), (Job.id, ids)):
         if wanted:
             query = query.where(column.in_(wanted))
@@ -68,7 +86,7 @@ def cancel_job(connection: Connection, id: int) -> JobRow:
     """Mark a job cancelled. A worker skips it, or stops at its next report of progress."""
     connection.execute(
         update(Job)
-        .where(Job.id == id, Job.status.in_(ACTIVE))
+        .where(Job.id == id, Job.status.in_(ACTIVE), _owned(connection))
         .values(status="cancelled", finished_at=func.now())
     )
     job = get_job(connection, id)
@@ -123,6 +141,10 @@ def put_back(connection: Connection, id: int, *, count_attempt: bool) -> bool:
         .values(status="queued", attempts=attempts, progress=0, message="")
     )
     return connection.execute(change).rowcount == 1
+
+
+def _owned(connection: Connection) -> TextClause:
+    return text(owned_sql(connection, "job"))
 
 
 def _is_current(attempt: JobRow) -> ColumnElement[bool]:

@@ -5,7 +5,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
+from caterpillar.store.access import ACTING, require_own, require_own_units, visible_run_sql
 from caterpillar.store.catalogue import Catalogue
+from caterpillar.store.class_names import named_sql, stored_name
 from caterpillar.store.classes import lock_hierarchy
 from caterpillar.store.feature_sql import FeatureSql
 from caterpillar.store.literals import ids_sql
@@ -13,18 +15,20 @@ from caterpillar.store.scope import Scope
 
 
 def find_or_insert_class(connection: Connection, name: str, kind: str) -> int:
-    """The id of a corpus or category, which is made if need be."""
+    """The id of a corpus or category that the viewer may fill, which is made if need be."""
     values = {"name": name, "kind": kind}
-    find = text("SELECT id FROM descriptor WHERE (name, kind) = (:name, :kind)")
-    insert = text(
-        "INSERT INTO descriptor (name, kind) VALUES (:name, :kind)"
-        " ON CONFLICT DO NOTHING RETURNING id"
-    )
-    return int(
-        connection.scalar(find, values)
-        or connection.scalar(insert, values)
-        or connection.scalar(find, values)
-    )
+    find = text(f"""
+        SELECT * FROM corpus WHERE kind = :kind AND {named_sql([name])}
+        AND (kind = 'corpus' OR is_builtin OR owner_id = {ACTING})
+        ORDER BY owner_id = {ACTING} DESC LIMIT 1
+    """)
+    if (row := connection.execute(find, values).first()) is None:
+        insert = "INSERT INTO descriptor (name, kind) VALUES (:name, :kind) ON CONFLICT DO NOTHING"
+        connection.execute(text(insert), {**values, "name": stored_name(connection, kind, name)})
+        row = connection.execute(find, values).one()
+    if not row.is_builtin:
+        require_own(connection, row, kind)
+    return int(row.id)
 
 
 def put_sound_in(
@@ -33,6 +37,7 @@ def put_sound_in(
     """Its units inherit the membership: all of them, or those of segmentation `run_id`."""
     if not class_ids:
         return
+    require_own_units(connection, list(representants(connection, [sound_id]).values()))
     lock_hierarchy(connection, shared=True)
     connection.execute(
         text("""
@@ -66,6 +71,7 @@ def sounds_of_segmentations(connection: Connection, run_ids: Sequence[int]) -> d
         "SELECT run.id, sound.id FROM analysis_run_view run"
         " JOIN sound_file sound ON sound.id = base_file_id"
         " WHERE component = 'segmentation' AND run.id = ANY (:ids)"
+        f" AND {visible_run_sql(connection, 'run')}"
     )
     return {row[0]: row[1] for row in connection.execute(query, {"ids": list(run_ids)})}
 
@@ -91,6 +97,7 @@ def count_members(connection: Connection, class_id: int) -> int:
 
 def put_units_in(connection: Connection, class_id: int, unit_ids: Sequence[int]) -> None:
     """A sound brings a corpus one segmentation: its newest, unless the corpus has one already."""
+    require_own_units(connection, unit_ids)
     connection.execute(
         text(f"""
             INSERT INTO is_in (unit_id, descriptor_id, analysis_run_id)
@@ -155,9 +162,10 @@ def reasons_for(
     query = f"""
         SELECT holder_id AS unit_id, holder_type AS unit_type, base_file_id AS sound_id,
                (SELECT name FROM base_file WHERE id = base_file_id) AS sound,
-               (SELECT name FROM descriptor WHERE id = given_id) AS given_to,
+               (SELECT name FROM corpus WHERE id = given_id) AS given_to,
                count(DISTINCT unit_id) AS unit_count
-        FROM ({_reasons(unit_ids)}) reason WHERE class_id = :id
+        FROM ({_reasons(unit_ids)}) reason
+        WHERE class_id = :id AND given_id IN (SELECT id FROM corpus)
         GROUP BY holder_id, holder_type, base_file_id, given_id
         ORDER BY unit_count DESC, holder_id, given_id LIMIT :most
     """
@@ -171,7 +179,7 @@ def classes_of_unit(connection: Connection, unit_id: int) -> Sequence[Row[Any]]:
                given.name AS given_to, holder_id AS given_by_unit_id,
                holder_id <> unit_id OR given_id <> class_id AS is_inherited
         FROM ({_reasons([unit_id])}) reason
-        JOIN descriptor class ON class.id = class_id JOIN descriptor given ON given.id = given_id
+        JOIN corpus class ON class.id = class_id JOIN corpus given ON given.id = given_id
         ORDER BY class.kind DESC, class.name, is_inherited, distance, holder_id DESC
     """
     return connection.execute(text(query)).all()

@@ -26,6 +26,43 @@ class Model(DeclarativeBase):
     }
 
 
+class Account(Model):
+    __tablename__ = "account"
+
+    id: Mapped[SmallKey]
+    name: Mapped[str | None]
+    role: Mapped[str]
+    created_at: Mapped[datetime]
+
+
+class Token(Model):
+    __tablename__ = "token"
+
+    id: Mapped[Key]
+    account_id: Mapped[int] = _refers("account")
+    name: Mapped[str]
+    secret_hash: Mapped[str]
+    parent_id: Mapped[int | None] = _refers("token")
+    created_at: Mapped[datetime]
+    expires_at: Mapped[datetime | None]
+    last_used_at: Mapped[datetime | None]
+
+
+class RequestCount(Model):
+    __tablename__ = "request_count"
+
+    caller: Mapped[str] = mapped_column(primary_key=True)
+    minute: Mapped[datetime]
+    count: Mapped[int]
+
+
+class CorpusShare(Model):
+    __tablename__ = "corpus_share"
+
+    corpus_id: Mapped[int] = _refers("descriptor", key=True)
+    account_id: Mapped[int] = _refers("account", key=True)
+
+
 class Descriptor(Model):
     __tablename__ = "descriptor"
     id: Mapped[SmallKey]
@@ -38,6 +75,8 @@ class Descriptor(Model):
     is_builtin: Mapped[bool]
     width: Mapped[int]
     description: Mapped[str]
+    owner_id: Mapped[int | None] = _refers("account", on_delete=None)
+    is_public: Mapped[bool]
 
 
 class Symbol(Model):
@@ -98,6 +137,7 @@ class BaseFile(Model):
     licence: Mapped[str | None]
     origin: Mapped[str | None]
     comment: Mapped[str]
+    owner_id: Mapped[int] = _refers("account", on_delete=None)
     created_at: Mapped[datetime]
 
 
@@ -213,6 +253,7 @@ class Job(Model):
     created_at: Mapped[datetime]
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None]
+    owner_id: Mapped[int] = _refers("account", on_delete=None)
 
 
 class Target(Model):
@@ -253,6 +294,7 @@ class Synthesis(Model):
     recipe: Mapped[Json]
     audio_hash: Mapped[str | None]
     outcome: Mapped[Json | None]
+    owner_id: Mapped[int] = _refers("account", on_delete=None)
     created_at: Mapped[datetime]
 
 
@@ -263,6 +305,7 @@ class SynthesisUnit(Model):
     unit_id: Mapped[int | None] = _refers("unit", on_delete="SET NULL")
     content_hash: Mapped[str]
     report: Mapped[Json]
+    is_borrowed: Mapped[bool]
 
 
 class SavedPreset(Model):
@@ -272,6 +315,7 @@ class SavedPreset(Model):
     recipe: Mapped[Json]
     tuning: Mapped[Json | None]
     saved_at: Mapped[datetime]
+    owner_id: Mapped[int] = _refers("account", key=True, on_delete=None)
 
 
 class TrainedModel(Model):
@@ -288,6 +332,7 @@ class TrainedModel(Model):
     format_version: Mapped[int]
     created_at: Mapped[datetime]
     trained_at: Mapped[datetime]
+    owner_id: Mapped[int] = _refers("account", on_delete=None)
 
 
 class Training(Model):

@@ -4,24 +4,29 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
+from caterpillar.store.access import visible_run_sql
 from caterpillar.store.scope import Scope
 
 
 def list_programs(connection: Connection, after_id: int, count: int) -> list[Row[Any]]:
-    query = text("""
+    query = text(f"""
         SELECT *, (
-            SELECT coalesce(jsonb_object_agg(descriptor, version), '{}')
+            SELECT coalesce(jsonb_object_agg(descriptor, version), '{{}}')
             FROM analyses_view WHERE feature_analysis_id = program.id
         ) AS descriptors
-        FROM feature_analysis program WHERE id > :after ORDER BY id LIMIT :count
+        FROM feature_analysis program WHERE id > :after AND (sees_all() OR EXISTS (
+            SELECT FROM analysis_run_view run
+            WHERE feature_analysis_id = program.id AND {visible_run_sql(connection, "run")}
+        )) ORDER BY id LIMIT :count
     """)
     return list(connection.execute(query, {"after": after_id, "count": count}))
 
 
 def list_runs(connection: Connection, file_id: int, after_id: int, count: int) -> list[Row[Any]]:
     query = text(
-        "SELECT *, feature_analysis_id AS analysis_id FROM analysis_run_view"
-        " WHERE base_file_id = :file AND id > :after ORDER BY id LIMIT :count"
+        "SELECT *, feature_analysis_id AS analysis_id FROM analysis_run_view run"
+        f" WHERE base_file_id = :file AND {visible_run_sql(connection, 'run')}"
+        " AND id > :after ORDER BY id LIMIT :count"
     )
     return list(connection.execute(query, {"file": file_id, "after": after_id, "count": count}))
 

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.analysis.curves import FRAME_RATE
+from caterpillar.store.access import owned_sql
 from caterpillar.store.blobs import Blob
 
 
@@ -105,11 +106,16 @@ def newest_run(
 
 
 def curves_of_content(connection: Connection, content_hash: str, version: str) -> Row[Any] | None:
-    """A run that analysed these bytes under any name: in `version` if there is one."""
+    """A run that analysed these bytes under any name: in `version` if there is one.
+
+    Not one on a hidden file, since a job that ends at once would give that file away.
+    """
     return connection.execute(
-        text("""
+        text(f"""
             SELECT run.* FROM analysis_run_view run JOIN base_file ON base_file.id = base_file_id
             WHERE content_hash = :hash AND component = 'curves' AND feature_hash IS NOT NULL
+              AND ({owned_sql(connection, "base_file")}
+                   OR EXISTS (SELECT FROM sound_file WHERE id = run.base_file_id))
             ORDER BY version <> :version, run.id DESC LIMIT 1
         """),
         {"hash": content_hash, "version": version},

@@ -2,15 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from sqlalchemy import Connection, text
+from sqlalchemy import Connection, Row, text
 
 from caterpillar.errors import ConflictError, NotFoundError, did_you_mean
 from caterpillar.selection.corpora import Expression, Named, parse_corpus
 from caterpillar.selection.features import Feature
 from caterpillar.selection.filters import Filter
+from caterpillar.store.access import ACTING
+from caterpillar.store.class_names import named_sql
 from caterpillar.store.feature_sql import FeatureSql
 from caterpillar.store.literals import ids_sql, text_sql
+from caterpillar.store.viewer import viewer_of
 
 _SET_OPERATORS = {"union": "UNION", "intersection": "INTERSECT", "difference": "EXCEPT"}
 _MOST_NAMES_SHOWN = 50
@@ -25,6 +29,8 @@ NOT_ON_DEMAND = (
 
 @dataclass(frozen=True)
 class Scope:
+    """Begin with `visible_scope` or `corpus_scope`: a bare Scope holds every account's units."""
+
     conditions: tuple[str, ...] = (OF_SOUNDS,)
     """SQL on the tables `unit` and `sound`."""
     filters: tuple[Filter, ...] = ()
@@ -55,31 +61,73 @@ class Scope:
         for item in filters:
             if item.subject == "category":
                 for name in item.values:
-                    find_class(connection, str(name))
+                    find_class(connection, str(name), exactly=True)
         return replace(self, filters=(*self.filters, *filters))
+
+
+def visible_scope(connection: Connection) -> Scope:
+    """All that the viewer sees. The text names the viewer and its corpora, so it can be a key."""
+    if (viewer := viewer_of(connection)).is_admin:
+        return Scope()
+    corpus_ids = ids_sql(connection.scalar(text("SELECT visible_corpora()")))
+    return Scope().narrowed(
+        f"(sound.owner_id = {viewer.id} OR EXISTS (SELECT FROM unit_in_corpus"
+        f" WHERE unit_id = unit.id AND corpus_id = ANY ({corpus_ids})))"
+    )
 
 
 def corpus_scope(connection: Connection, corpus: str) -> Scope:
     """The units of a corpus expression. A name that exists is never read as an expression."""
     is_name = connection.execute(
-        text(f"SELECT EXISTS (SELECT FROM corpus WHERE name = {text_sql(corpus)})")
+        text(f"SELECT EXISTS (SELECT FROM corpus WHERE {_loosely_named_sql(corpus)})")
     ).scalar_one()
     expression = Named(corpus) if is_name else parse_corpus(corpus)
-    return Scope().narrowed(f"unit.id IN ({_members(connection, expression)})")
+    kinds: set[str] = set()
+    members = f"unit.id IN ({_members(connection, expression, kinds)})"
+    if kinds == {"corpus"} and not (viewer := viewer_of(connection)).is_admin:
+        # A corpus is seen whole, so its text need not change with all else that the viewer sees.
+        return Scope().narrowed(f"{members} /* account {viewer.id} */")
+    return visible_scope(connection).narrowed(members)
 
 
-def find_class(connection: Connection, name: str, kind: str | None = None) -> int:
-    """The id of the corpus, or else of the category, that has this name."""
+def find_class(
+    connection: Connection, name: str, kind: str | None = None, *, exactly: bool = False
+) -> int:
+    """The id of the corpus, or else of the category, that has this name.
+
+    Unless `exactly`, another account's corpus needs no `OWNER/` if nothing else has its name.
+    """
+    return int(_classes_named(connection, name, kind, exactly=exactly)[0].id)
+
+
+def _loosely_named_sql(name: str) -> str:
+    return f"({named_sql([name])} OR own_name = {text_sql(name)})"
+
+
+def _classes_named(
+    connection: Connection, name: str, kind: str | None, *, exactly: bool = False
+) -> list[Row[Any]]:
+    """Several accounts' categories of one name count as one. The viewer's own comes first."""
     kinds = ["corpus", "category"] if kind is None else [kind]
     found = connection.execute(
-        text(
-            f"SELECT id FROM corpus WHERE name = {text_sql(name)} AND kind = ANY (:kinds)"
-            " ORDER BY kind DESC LIMIT 1"
-        ),
+        text(f"""
+            SELECT id, name, kind, {named_sql([name])} IS TRUE AS is_exact FROM corpus
+            WHERE {_loosely_named_sql(name)} AND kind = ANY (:kinds)
+            ORDER BY is_exact DESC, kind DESC, owner_id = {ACTING} DESC, id
+        """),
         {"kinds": kinds},
-    ).scalar()
-    if found is not None:
-        return int(found)
+    ).all()
+    if found and found[0].kind == "category":
+        return [row for row in found if row.kind == "category"]
+    if found and (found[0].is_exact or (len(found) == 1 and not exactly)):
+        return [found[0]]
+    if found:
+        raise NotFoundError(
+            f"You have no corpus named '{name}'.",
+            received=name,
+            allowed=sorted(row.name for row in found)[:_MOST_NAMES_SHOWN],
+            fix=f"Name it with its owner, as in '{found[0].name}'.",
+        )
     known = connection.execute(
         text("SELECT name, is_builtin FROM corpus WHERE kind = ANY (:kinds) ORDER BY name"),
         {"kinds": kinds},
@@ -94,17 +142,23 @@ def find_class(connection: Connection, name: str, kind: str | None = None) -> in
     )
 
 
-def _members(connection: Connection, expression: Expression) -> str:
+def _members(connection: Connection, expression: Expression, kinds: set[str]) -> str:
+    """Adds the kind of each thing that is named to `kinds`."""
     if not isinstance(expression, Named):
-        left, right = _members(connection, expression.left), _members(connection, expression.right)
+        left, right = (
+            _members(connection, side, kinds) for side in (expression.left, expression.right)
+        )
         return f"({left}) {_SET_OPERATORS[expression.operation]} ({right})"
     if expression.kind != "sound":
         try:
-            class_id = find_class(connection, expression.name, expression.kind)
-            return f"SELECT unit_id FROM unit_in_corpus WHERE corpus_id = {class_id}"
+            found = _classes_named(connection, expression.name, expression.kind)
+            kinds.add(found[0].kind)
+            ids = ", ".join(str(row.id) for row in found)
+            return f"SELECT unit_id FROM unit_in_corpus WHERE corpus_id IN ({ids})"
         except NotFoundError:
             if expression.kind or not _sound_ids(connection, expression.name):
                 raise
+    kinds.add("sound")
     sound_id = find_sound(connection, expression.name)
     return f"SELECT id FROM unit WHERE base_file_id = {sound_id} AND {NOT_ON_DEMAND}"
 
@@ -127,5 +181,9 @@ def find_sound(connection: Connection, name: str) -> int:
 
 
 def _sound_ids(connection: Connection, name: str) -> list[int]:
-    query = f"SELECT id FROM sound_file WHERE name = {text_sql(name)} ORDER BY id"
-    return list(connection.scalars(text(query)))
+    """The viewer's own hide those of others."""
+    query = f"""
+        SELECT id FROM sound_file WHERE name = {text_sql(name)}
+        ORDER BY owner_id <> {ACTING} FETCH FIRST ROW WITH TIES
+    """
+    return sorted(connection.scalars(text(query)))

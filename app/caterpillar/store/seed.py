@@ -22,8 +22,8 @@ _MOST_USED = (
 _UPSERT = text("""
     INSERT INTO descriptor (name, kind, unit, datatype, is_dynamic, is_builtin, width, description)
     VALUES (:name, :kind, :unit, :datatype, :is_dynamic, true, :width, :description)
-    ON CONFLICT (kind, name) DO UPDATE
-    SET unit = excluded.unit, description = excluded.description WHERE descriptor.is_builtin
+    ON CONFLICT (kind, name) WHERE is_builtin DO UPDATE
+    SET unit = excluded.unit, description = excluded.description
 """)
 _LINK = text("""
     INSERT INTO is_a (child_id, parent_id)
@@ -48,7 +48,12 @@ def sync_registry(connection: Connection) -> None:
         tuple(row)
         for row in connection.execute(text("SELECT name, unit, description FROM feature_type"))
     }
-    changed = [d for d in DESCRIPTORS.values() if (d.name, d.unit, d.description) not in stored]
+    taken = set(connection.scalars(text("SELECT name FROM feature_type WHERE NOT is_builtin")))
+    changed = [
+        d
+        for d in DESCRIPTORS.values()
+        if (d.name, d.unit, d.description) not in stored and d.name not in taken
+    ]
     rank = {name: index for index, name in enumerate(_MOST_USED)}
     for descriptor in sorted(changed, key=lambda descriptor: rank.get(descriptor.name, len(rank))):
         _store(connection, descriptor)

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.errors import NotFoundError
+from caterpillar.store.access import visible_run_sql
 
 _RUNS = """
     SELECT run.id, base_file_id AS sound_id, arguments AS segment, is_edited, sidecar_hash,
@@ -17,18 +18,26 @@ _RUNS = """
     FROM analysis_run_view run JOIN sound_file sound ON sound.id = base_file_id
     WHERE component = 'segmentation' AND NOT is_on_demand
 """
-_COUNTED = f"""
+_COUNTED = """
     SELECT run.*, (
         SELECT coalesce(jsonb_object_agg(type, count), '{{}}')
         FROM (SELECT type, count(*) FROM unit WHERE analysis_run_id = run.id GROUP BY type) per_type
     ) AS unit_counts
-    FROM ({_RUNS}) run
+    FROM ({runs}) run
 """
+
+
+def _visible(connection: Connection) -> str:
+    return f"{_RUNS} AND {visible_run_sql(connection, 'run')}"
+
+
+def _counted(connection: Connection) -> str:
+    return _COUNTED.format(runs=_visible(connection))
 
 
 def of_sound(connection: Connection, sound_id: int) -> Sequence[Row[Any]]:
     """Oldest first."""
-    query = text(f"{_RUNS} AND base_file_id = :sound ORDER BY run.id")
+    query = text(f"{_visible(connection)} AND base_file_id = :sound ORDER BY run.id")
     return connection.execute(query, {"sound": sound_id}).all()
 
 
@@ -36,12 +45,14 @@ def page_of_sound(
     connection: Connection, sound_id: int, after_id: int, count: int
 ) -> Sequence[Row[Any]]:
     """As `of_sound`, with `unit_counts`."""
-    query = text(f"{_COUNTED} WHERE sound_id = :sound AND id > :after ORDER BY id LIMIT :count")
+    query = text(
+        f"{_counted(connection)} WHERE sound_id = :sound AND id > :after ORDER BY id LIMIT :count"
+    )
     return connection.execute(query, {"sound": sound_id, "after": after_id, "count": count}).all()
 
 
 def get_segmentation(connection: Connection, run_id: int) -> Row[Any]:
-    row = connection.execute(text(f"{_COUNTED} WHERE id = :id"), {"id": run_id}).first()
+    row = connection.execute(text(f"{_counted(connection)} WHERE id = :id"), {"id": run_id}).first()
     if row is None:
         raise NotFoundError(f"There is no segmentation {run_id}.", received=run_id)
     return row

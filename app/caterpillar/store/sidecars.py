@@ -5,6 +5,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
+from caterpillar.store.access import owned_sql, visible_run_sql
+
 
 def put_sidecar(
     connection: Connection, sound_id: int, kind: str, name: str, content: bytes
@@ -30,5 +32,13 @@ def put_sidecar(
 
 
 def find_sidecar(connection: Connection, sound_id: int, kind: str) -> Row[Any] | None:
-    query = text("SELECT * FROM sidecar WHERE (base_file_id, kind) = (:sound, :kind)")
+    """Others than its owner see it only with a segmentation that was cut from it."""
+    query = text(f"""
+        SELECT sidecar.* FROM sidecar JOIN base_file ON id = base_file_id
+        WHERE (base_file_id, sidecar.kind) = (:sound, :kind)
+          AND ({owned_sql(connection, "base_file")} OR EXISTS (
+              SELECT FROM analysis_run_view run WHERE run.base_file_id = :sound
+              AND sidecar_hash = sidecar.content_hash AND {visible_run_sql(connection, "run")}
+          ))
+    """)
     return connection.execute(query, {"sound": sound_id, "kind": kind}).first()

@@ -30,7 +30,7 @@ def list_links(
     """The id, name and distance of each category that is linked with this one."""
     query = text("""
         SELECT other.id, other.name, distance FROM similar_to
-        JOIN descriptor other ON other.id IN (first_id, second_id) AND other.id <> :id
+        JOIN category other ON other.id IN (first_id, second_id) AND other.id <> :id
         WHERE :id IN (first_id, second_id) AND other.id > :after ORDER BY other.id LIMIT :count
     """)
     return connection.execute(query, {"id": category_id, "after": after_id, "count": count}).all()

@@ -8,44 +8,53 @@ from sqlalchemy import Connection, Row, text, update
 
 from caterpillar.audio.decode import AudioInfo
 from caterpillar.errors import NotFoundError
+from caterpillar.store.access import owned_sql, require_own, visible_unit_sql
 from caterpillar.store.blobs import Blob
 from caterpillar.store.literals import text_sql
 from caterpillar.store.models import BaseFile
 from caterpillar.store.scope import NOT_ON_DEMAND, corpus_scope
 from caterpillar.store.text_search import contains_sql
 
-_DESCRIBED = f"""
-    SELECT sound.*, job.id AS job_id, CASE WHEN NOT cut.is_done THEN job.error END AS error,
-           CASE WHEN cut.is_done THEN 'ready'
-                WHEN job.status IN ('queued', 'running') THEN 'analysing'
-                ELSE 'failed' END AS status,
-           coalesce(member.corpora, '{{}}') AS corpora,
-           coalesce(member.categories, '{{}}') AS categories,
-           (SELECT id FROM unit WHERE base_file_id = sound.id AND type = 'representant')
-               AS representant_id,
-           (SELECT coalesce(jsonb_object_agg(type, count), '{{}}') FROM (
-               SELECT type, count(*) FROM unit
-               WHERE base_file_id = sound.id AND type <> 'representant' AND {NOT_ON_DEMAND}
-               GROUP BY type
-           ) per_type) AS unit_counts
-    FROM sound_file sound
-    LEFT JOIN LATERAL (
-        SELECT * FROM job WHERE base_file_id = sound.id ORDER BY id DESC LIMIT 1
-    ) job ON true
-    CROSS JOIN LATERAL (
-        SELECT EXISTS (SELECT FROM analysis_run WHERE base_file_id = sound.id) AND (
-            job.status = 'succeeded' OR job.id IS NULL
-            OR EXISTS (SELECT FROM unit WHERE base_file_id = sound.id AND type <> 'representant')
-        ) AS is_done
-    ) cut
-    CROSS JOIN LATERAL (
-        SELECT array_agg(DISTINCT class.name) FILTER (WHERE class.kind = 'corpus') AS corpora,
-               array_agg(DISTINCT class.name) FILTER (WHERE class.kind = 'category') AS categories
-        FROM unit JOIN is_in ON is_in.unit_id = unit.id
-        JOIN descriptor class ON class.id = is_in.descriptor_id
-        WHERE unit.base_file_id = sound.id AND unit.type = 'representant'
-    ) member
-"""
+
+def _described(connection: Connection) -> str:
+    return f"""
+        SELECT sound.*, (SELECT name FROM account WHERE id = sound.owner_id) AS owner,
+               CASE WHEN {owned_sql(connection, "job")} THEN job.id END AS job_id,
+               CASE WHEN NOT cut.is_done THEN job.error END AS error,
+               CASE WHEN cut.is_done THEN 'ready'
+                    WHEN job.status IN ('queued', 'running') THEN 'analysing'
+                    ELSE 'failed' END AS status,
+               coalesce(member.corpora, '{{}}') AS corpora,
+               coalesce(member.categories, '{{}}') AS categories,
+               (SELECT id FROM unit WHERE base_file_id = sound.id AND type = 'representant')
+                   AS representant_id,
+               (SELECT coalesce(jsonb_object_agg(type, count), '{{}}') FROM (
+                   SELECT type, count(*) FROM unit
+                   WHERE base_file_id = sound.id AND type <> 'representant' AND {NOT_ON_DEMAND}
+                     AND ({owned_sql(connection, "sound")}
+                          OR {visible_unit_sql(connection, "unit.id")})
+                   GROUP BY type
+               ) per_type) AS unit_counts
+        FROM sound_file sound
+        LEFT JOIN LATERAL (
+            SELECT * FROM job WHERE base_file_id = sound.id ORDER BY id DESC LIMIT 1
+        ) job ON true
+        CROSS JOIN LATERAL (
+            SELECT EXISTS (SELECT FROM analysis_run WHERE base_file_id = sound.id) AND (
+                job.status = 'succeeded' OR job.id IS NULL
+                OR EXISTS (SELECT FROM unit
+                           WHERE base_file_id = sound.id AND type <> 'representant')
+            ) AS is_done
+        ) cut
+        CROSS JOIN LATERAL (
+            SELECT array_agg(DISTINCT class.name) FILTER (WHERE class.kind = 'corpus') AS corpora,
+                   array_agg(DISTINCT class.name) FILTER (WHERE class.kind = 'category')
+                       AS categories
+            FROM unit JOIN is_in ON is_in.unit_id = unit.id
+            JOIN corpus class ON class.id = is_in.descriptor_id
+            WHERE unit.base_file_id = sound.id AND unit.type = 'representant'
+        ) member
+    """
 
 
 @dataclass(frozen=True)
@@ -65,17 +74,20 @@ def lock_name(connection: Connection, name: str) -> None:
 
 
 def find_or_insert_sound(connection: Connection, blob: Blob, name: str, corpus_id: int) -> int:
-    """The sound with these bytes and this name.
+    """The sound with these bytes and this name, of the account that owns the corpus.
 
     A file that is added alone, or with a folder further up, has a name that is a tail of its
     other one. Within one corpus, that is the same sound.
     """
     lock_name(connection, f"sound {blob.hash}")
     values = {"hash": blob.hash, "size": blob.size, "name": name, "corpus": corpus_id}
+    values["owner"] = connection.scalar(
+        text("SELECT owner_id FROM corpus WHERE id = :corpus"), values
+    )
     found = connection.scalar(
         text("""
             SELECT id FROM sound_file sound
-            WHERE content_hash = :hash AND (name = :name OR (
+            WHERE content_hash = :hash AND owner_id = :owner AND (name = :name OR (
                 (right(name, length(:name) + 1) = '/' || :name
                  OR right(:name, length(name) + 1) = '/' || name)
                 AND EXISTS (
@@ -89,16 +101,20 @@ def find_or_insert_sound(connection: Connection, blob: Blob, name: str, corpus_i
         values,
     )
     insert = text(
-        "INSERT INTO base_file (kind, name, content_hash, size)"
-        " VALUES ('sound', :name, :hash, :size) RETURNING id"
+        "INSERT INTO base_file (kind, name, content_hash, size, owner_id)"
+        " VALUES ('sound', :name, :hash, :size, :owner) RETURNING id"
     )
     return int(found or connection.scalar(insert, values))
 
 
-def get_sound(connection: Connection, sound_id: int) -> Row[Any]:
-    row = connection.execute(text(f"{_DESCRIBED} WHERE sound.id = :id"), {"id": sound_id}).first()
+def get_sound(connection: Connection, sound_id: int, *, to_change: bool = False) -> Row[Any]:
+    row = connection.execute(
+        text(f"{_described(connection)} WHERE sound.id = :id"), {"id": sound_id}
+    ).first()
     if row is None:
         raise NotFoundError(f"There is no sound {sound_id}.", received=sound_id)
+    if to_change:
+        require_own(connection, row, "sound")
     return row
 
 
@@ -127,13 +143,14 @@ def list_sounds(
               )
         )""")
     query = (
-        f"SELECT * FROM ({_DESCRIBED}) sound WHERE {' AND '.join(conditions)}"
+        f"SELECT * FROM ({_described(connection)}) sound WHERE {' AND '.join(conditions)}"
         " ORDER BY sound.id LIMIT :count"
     )
     return connection.execute(text(query), {"after": after_id, "count": count}).all()
 
 
 def update_sound(connection: Connection, sound_id: int, changes: Mapping[str, str | None]) -> None:
+    get_sound(connection, sound_id, to_change=True)
     if changes:
         is_it = (BaseFile.id == sound_id) & (BaseFile.kind == "sound")
         connection.execute(update(BaseFile).where(is_it).values(dict(changes)))
@@ -174,7 +191,7 @@ def delete_sound(connection: Connection, sound: Row[Any]) -> list[str]:
 
 
 def get_file(connection: Connection, file_id: int, *, lock: bool = False) -> Row[Any]:
-    """A sound's or a target's row. `lock` keeps others from changing its units meanwhile."""
+    """A sound's or a target's row, visible or not. `lock` keeps others from changing its units."""
     query = f"SELECT * FROM base_file WHERE id = :id {'FOR NO KEY UPDATE' if lock else ''}"
     row = connection.execute(text(query), {"id": file_id}).first()
     if row is None:

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.errors import NotFoundError
+from caterpillar.store.access import owned_sql
 
 _DESCRIBED = """
     SELECT synthesis.*, job.error,
@@ -54,11 +55,15 @@ def finish_synthesis(
     if is_first:
         connection.execute(
             text("""
-                INSERT INTO synthesis_unit (synthesis_id, number, unit_id, content_hash, report)
+                INSERT INTO synthesis_unit
+                    (synthesis_id, number, unit_id, content_hash, report, is_borrowed)
                 SELECT :id, number - 1,
                        (SELECT id FROM unit
                         WHERE id = (item -> 1 ->> 'unit')::bigint FOR KEY SHARE),
-                       item ->> 0, item -> 1
+                       item ->> 0, item -> 1, NOT EXISTS (
+                           SELECT FROM base_file
+                           WHERE content_hash = item ->> 0 AND owner_id = (SELECT acting_account())
+                       )
                 FROM jsonb_array_elements(:units) WITH ORDINALITY chosen (item, number)
             """),
             {"id": synthesis_id, "units": json.dumps(units)},
@@ -68,7 +73,8 @@ def finish_synthesis(
 def get_synthesis(connection: Connection, synthesis_id: int, *, keep: bool = False) -> Row[Any]:
     """`keep` holds off its deletion until the transaction ends."""
     lock = "FOR KEY SHARE OF synthesis" if keep else ""
-    query = text(f"{_DESCRIBED} WHERE synthesis.id = :id {lock}")
+    is_own = owned_sql(connection, "synthesis")
+    query = text(f"{_DESCRIBED} WHERE synthesis.id = :id AND {is_own} {lock}")
     row = connection.execute(query, {"id": synthesis_id}).first()
     if row is None:
         raise NotFoundError(f"There is no synthesis {synthesis_id}.", received=synthesis_id)
@@ -81,6 +87,7 @@ def list_syntheses(
     query = text(f"""
         {_DESCRIBED} WHERE synthesis.id > :after AND (:target IS NULL OR target_id = :target)
                        AND (:parent IS NULL OR parent_id = :parent)
+                       AND {owned_sql(connection, "synthesis")}
         ORDER BY synthesis.id LIMIT :count
     """)
     values = {"target": target_id, "parent": parent_id, "after": after_id, "count": count}
@@ -103,6 +110,18 @@ def delete_synthesis(connection: Connection, synthesis_id: int) -> list[str]:
         {**values, "parent": parent_id},
     )
     return hashes
+
+
+def withdrawn_sounds(connection: Connection, synthesis_id: int) -> list[str]:
+    """The names of its sounds that were others', and that the viewer no longer sees."""
+    query = text("""
+        SELECT name FROM (
+            SELECT DISTINCT report ->> 'sound' AS name, content_hash FROM synthesis_unit
+            WHERE synthesis_id = :id AND is_borrowed AND NOT sees_all()
+        ) used WHERE NOT EXISTS (SELECT FROM sound_file WHERE content_hash = used.content_hash)
+        ORDER BY 1
+    """)
+    return list(connection.scalars(query, {"id": synthesis_id}))
 
 
 def chosen_units(connection: Connection, synthesis_id: int) -> list[Row[Any]]:

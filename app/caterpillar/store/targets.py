@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row, text
 
 from caterpillar.errors import NotFoundError
 from caterpillar.store import sounds
+from caterpillar.store.access import owned_sql
 from caterpillar.store.blobs import Blob
 
 _DESCRIBED = """
@@ -38,7 +39,7 @@ def find_target(connection: Connection, original: Blob, target: NewTarget) -> in
     query = text("""
         SELECT min(id) FROM target JOIN base_file USING (id)
         WHERE (content_hash, name, target.kind) = (:hash, :name, :kind)
-          AND taken_features = CAST(:taken_features AS text[])
+          AND owner_id = acting_account() AND taken_features = CAST(:taken_features AS text[])
           AND (parent_id, recording_id) IS NOT DISTINCT FROM (:parent_id, :recording_id)
           AND (:document_hash IS NULL OR document_hash = :document_hash)
     """)
@@ -81,7 +82,8 @@ def insert_units(
 
 def get_target(connection: Connection, target_id: int, *, keep: bool = False) -> Row[Any]:
     """`keep` holds off its deletion until the transaction ends."""
-    query = f"{_DESCRIBED} WHERE id = :id {'FOR KEY SHARE OF target' if keep else ''}"
+    lock = "FOR KEY SHARE OF target" if keep else ""
+    query = f"{_DESCRIBED} WHERE id = :id AND {owned_sql(connection, 'base_file')} {lock}"
     row = connection.execute(text(query), {"id": target_id}).first()
     if row is None:
         raise NotFoundError(
@@ -94,7 +96,7 @@ def list_targets(
     connection: Connection, name: str | None, kind: str | None, after_id: int, count: int
 ) -> list[Row[Any]]:
     query = text(f"""
-        {_DESCRIBED} WHERE id > :after
+        {_DESCRIBED} WHERE id > :after AND {owned_sql(connection, "base_file")}
         AND name = coalesce(:name, name) AND target.kind = coalesce(:kind, target.kind)
         ORDER BY id LIMIT :count
     """)
@@ -103,6 +105,7 @@ def list_targets(
 
 
 def rename_target(connection: Connection, target_id: int, name: str) -> None:
+    get_target(connection, target_id)
     query = text("UPDATE base_file SET name = :name WHERE id = :id AND kind = 'virtual'")
     connection.execute(query, {"id": target_id, "name": name})
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from caterpillar.store.jobs import ACTIVE
 from caterpillar.store.models import Job, Json, Training, TrainingFile
@@ -38,8 +38,9 @@ def get_files(connection: Connection, training_id: int) -> list[NamedHash]:
 
 
 def job_training(connection: Connection, name: str) -> int | None:
-    """The job that is to make a model of this name."""
+    """The viewer's job that is to make a model of this name."""
     query = select(Job.id).join_from(Training, Job).where(Job.status.in_(ACTIVE))
+    query = query.where(Job.owner_id == func.acting_account())
     return connection.scalar(query.where(Training.request["name"].astext == name).limit(1))
 
 

@@ -8,13 +8,14 @@ from sqlalchemy import Connection, Row, text
 
 from caterpillar.analysis.segmentation.editing import Layout, Piece
 from caterpillar.errors import NotFoundError
+from caterpillar.store.access import visible_unit_sql
 
 
 def get_unit(connection: Connection, unit_id: int) -> Row[Any]:
     """A unit of a sound; those of targets are not for editing."""
     query = text(
         "SELECT unit.* FROM unit JOIN sound_file sound ON sound.id = base_file_id"
-        " WHERE unit.id = :id"
+        f" WHERE unit.id = :id AND {visible_unit_sql(connection, 'unit.id')}"
     )
     if (row := connection.execute(query, {"id": unit_id}).first()) is None:
         raise NotFoundError(f"There is no unit {unit_id}.", received=unit_id)

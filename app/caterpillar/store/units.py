@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,13 @@ from numpy.typing import NDArray
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.selection.features import Feature
+from caterpillar.store.access import visible_unit_sql
 from caterpillar.store.bulk import read_matrix
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.feature_sql import FeatureSql
+from caterpillar.store.literals import ids_sql
 from caterpillar.store.scope import NOT_ON_DEMAND, Scope
+from caterpillar.store.viewer import viewer_of
 
 NO_GRAINS = "unit.type NOT IN ('grain', 'representant')"
 
@@ -80,6 +84,15 @@ def lacking_details(scope: Scope, descriptor_id: int) -> Scope:
     )
 
 
+def visible_among(connection: Connection, unit_ids: Sequence[int]) -> Sequence[int]:
+    """In the order given."""
+    if viewer_of(connection).is_admin:
+        return unit_ids
+    query = text(f"SELECT id FROM visible_unit WHERE id = ANY ({ids_sql(unit_ids)})")
+    visible = set(connection.scalars(query))
+    return [unit_id for unit_id in unit_ids if unit_id in visible]
+
+
 def read_records(
     connection: Connection,
     catalogue: Catalogue,
@@ -120,17 +133,20 @@ def _typed(value: Any, feature: Feature) -> Any:
 def read_relations(connection: Connection, unit_id: int) -> Row[Any]:
     """A unit's neighbours, its given parents and children, and the names of its classes."""
     classes = (
-        "ARRAY(SELECT name FROM unit_in_corpus JOIN descriptor ON id = corpus_id"
+        "ARRAY(SELECT name FROM unit_in_corpus JOIN corpus ON id = corpus_id"
         " WHERE unit_id = :id AND kind = '{}' ORDER BY 1)"
     )
+    seen = partial(visible_unit_sql, connection)
     query = f"""
-        SELECT ARRAY(SELECT previous_id FROM next_unit WHERE next_id = :id ORDER BY 1) AS previous,
-               ARRAY(SELECT next_id FROM next_unit WHERE previous_id = :id ORDER BY 1) AS next,
-               ARRAY(SELECT parent_id FROM parent_unit
-                     WHERE child_id = :id AND kind = 'given' ORDER BY 1) AS parents,
+        SELECT ARRAY(SELECT previous_id FROM next_unit
+                     WHERE next_id = :id AND {seen("previous_id")} ORDER BY 1) AS previous,
+               ARRAY(SELECT next_id FROM next_unit
+                     WHERE previous_id = :id AND {seen("next_id")} ORDER BY 1) AS next,
+               ARRAY(SELECT parent_id FROM parent_unit WHERE child_id = :id AND kind = 'given'
+                     AND {seen("parent_id")} ORDER BY 1) AS parents,
                ARRAY(SELECT child_id FROM parent_unit JOIN unit ON unit.id = child_id
                      WHERE parent_id = :id AND kind = 'given' AND {NOT_ON_DEMAND}
-                     ORDER BY 1) AS children,
+                     AND {seen("child_id")} ORDER BY 1) AS children,
                {classes.format("corpus")} AS corpora, {classes.format("category")} AS categories
     """
     return connection.execute(text(query), {"id": unit_id}).one()

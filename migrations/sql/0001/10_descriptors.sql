@@ -14,10 +14,16 @@ CREATE TABLE descriptor (
     is_builtin  boolean NOT NULL DEFAULT false,
     width       integer NOT NULL DEFAULT 1 CHECK (width > 0),
     description text NOT NULL DEFAULT '',
-    UNIQUE (kind, name)
+    owner_id    integer DEFAULT acting_account() REFERENCES account,
+    is_public   boolean NOT NULL DEFAULT false CHECK (kind = 'corpus' OR NOT is_public),
+    CHECK (is_builtin = (owner_id IS NULL))
 );
+CREATE UNIQUE INDEX descriptor_builtin_name ON descriptor (kind, name) WHERE is_builtin;
+CREATE UNIQUE INDEX descriptor_own_name ON descriptor (owner_id, kind, name) WHERE kind <> 'feature';
 COMMENT ON TABLE descriptor IS 'A feature, a category, a corpus, or a group of features.';
-COMMENT ON COLUMN descriptor.name IS 'Unique within its kind: a corpus may be named like a category.';
+COMMENT ON COLUMN descriptor.name IS 'Unique within its kind and owner: a corpus may be named like a category.';
+COMMENT ON COLUMN descriptor.owner_id IS 'Null for what is built in.';
+COMMENT ON COLUMN descriptor.is_public IS 'A corpus that anyone may read, with the corpora under it.';
 COMMENT ON COLUMN descriptor.is_root IS 'Heads an aspect of categorisation, such as source.';
 COMMENT ON COLUMN descriptor.unit IS 'Unit of measurement of a feature.';
 COMMENT ON COLUMN descriptor.datatype IS 'Boolean for categories and corpora, which express membership.';
@@ -72,6 +78,7 @@ CREATE TABLE feature_analysis (
 COMMENT ON TABLE feature_analysis IS 'An analysis program in one version, with its arguments.';
 COMMENT ON COLUMN feature_analysis.component IS
     'curves (frame descriptors), segmentation, or import (values given by a user).';
+COMMENT ON COLUMN feature_analysis.version IS 'For an import, the id of its descriptor, as names may repeat.';
 COMMENT ON COLUMN feature_analysis.arguments IS 'For a segmentation, its mode and parameters.';
 
 CREATE TABLE analyses (
@@ -84,3 +91,11 @@ CREATE TABLE analyses (
 COMMENT ON TABLE analyses IS 'The descriptors that an analysis program puts out.';
 COMMENT ON COLUMN analyses.version IS 'The version of the descriptor that the program computes.';
 COMMENT ON COLUMN analyses.selection IS 'The name of the descriptor''s array in the feature file.';
+
+CREATE FUNCTION disown_builtin() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.owner_id := NULL;
+    RETURN NEW;
+END $$;
+CREATE TRIGGER disown_builtin BEFORE INSERT ON descriptor
+FOR EACH ROW WHEN (NEW.is_builtin) EXECUTE FUNCTION disown_builtin();

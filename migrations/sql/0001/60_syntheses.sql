@@ -10,12 +10,14 @@ CREATE TABLE synthesis (
     recipe      jsonb NOT NULL,
     audio_hash  text,
     outcome     jsonb,
-    created_at  timestamptz NOT NULL DEFAULT now()
+    created_at  timestamptz NOT NULL DEFAULT now(),
+    owner_id    integer NOT NULL DEFAULT acting_account() REFERENCES account
 );
 CREATE INDEX synthesis_target ON synthesis (target_id);
 CREATE INDEX synthesis_parent ON synthesis (parent_id);
 CREATE INDEX synthesis_audio ON synthesis (audio_hash);
 CREATE INDEX synthesis_job ON synthesis (job_id);
+CREATE INDEX synthesis_owner ON synthesis (owner_id);
 COMMENT ON TABLE synthesis IS 'One request to rebuild a target, and its result.';
 COMMENT ON COLUMN synthesis.is_free IS 'It never had a target.';
 COMMENT ON COLUMN synthesis.parent_id IS 'The version that this one is a revision of.';
@@ -29,6 +31,7 @@ CREATE TABLE synthesis_unit (
     unit_id      bigint REFERENCES unit ON DELETE SET NULL,
     content_hash text NOT NULL,
     report       jsonb NOT NULL,
+    is_borrowed  boolean NOT NULL DEFAULT false,
     PRIMARY KEY (synthesis_id, number)
 );
 CREATE INDEX synthesis_unit_unit ON synthesis_unit (unit_id);
@@ -36,4 +39,5 @@ CREATE INDEX synthesis_unit_content ON synthesis_unit (content_hash);
 COMMENT ON TABLE synthesis_unit IS 'A chosen unit. The row outlives the unit, so that a report stays whole.';
 COMMENT ON COLUMN synthesis_unit.number IS 'Its index in the report.';
 COMMENT ON COLUMN synthesis_unit.content_hash IS 'The sound that it was cut from, in the blob store.';
+COMMENT ON COLUMN synthesis_unit.is_borrowed IS 'The sound was another account''s, who may withdraw it.';
 COMMENT ON COLUMN synthesis_unit.report IS 'Its source, place, gain and costs, as in the report.';

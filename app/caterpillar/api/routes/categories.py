@@ -4,6 +4,7 @@ from fastapi import Query
 
 from caterpillar.api.class_routes import class_router
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR, OPEN
 from caterpillar.api.schemas.classes import Deleted, DeletionQuery, Similarity, SimilarOut
 from caterpillar.api.schemas.common import Page, PageQuery, PathId
 from caterpillar.services import classes, similar_categories
@@ -11,7 +12,7 @@ from caterpillar.services import classes, similar_categories
 router = class_router("category", "categories")
 
 
-@router.delete("/{id}")
+@router.delete("/{id}", dependencies=CONTRIBUTOR)
 def delete_category(
     context: AppContext, id: PathId, query: Annotated[DeletionQuery, Query()]
 ) -> Deleted:
@@ -20,7 +21,7 @@ def delete_category(
     return Deleted.model_validate(deletion)
 
 
-@router.get("/{id}/similar")
+@router.get("/{id}/similar", dependencies=OPEN)
 def list_similar_categories(
     context: AppContext, id: PathId, query: Annotated[PageQuery, Query()]
 ) -> Page[SimilarOut]:
@@ -28,7 +29,7 @@ def list_similar_categories(
     return query.page(rows, SimilarOut.model_validate)
 
 
-@router.put("/{id}/similar/{other_id}")
+@router.put("/{id}/similar/{other_id}", dependencies=CONTRIBUTOR)
 def set_similar_category(
     context: AppContext, id: PathId, other_id: PathId, link: Similarity
 ) -> SimilarOut:
@@ -38,6 +39,6 @@ def set_similar_category(
     )
 
 
-@router.delete("/{id}/similar/{other_id}", status_code=204)
+@router.delete("/{id}/similar/{other_id}", status_code=204, dependencies=CONTRIBUTOR)
 def delete_similar_category(context: AppContext, id: PathId, other_id: PathId) -> None:
     similar_categories.delete_similar(context, id, other_id)

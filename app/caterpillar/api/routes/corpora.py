@@ -4,6 +4,7 @@ from fastapi import Query
 
 from caterpillar.api.class_routes import class_router
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR
 from caterpillar.api.schemas.classes import CorpusDeletionQuery, Deleted
 from caterpillar.api.schemas.common import PathId
 from caterpillar.services import classes
@@ -11,7 +12,7 @@ from caterpillar.services import classes
 router = class_router("corpus", "corpora")
 
 
-@router.delete("/{id}")
+@router.delete("/{id}", dependencies=CONTRIBUTOR)
 def delete_corpus(
     context: AppContext, id: PathId, query: Annotated[CorpusDeletionQuery, Query()]
 ) -> Deleted:

@@ -1,6 +1,7 @@
 from fastapi import APIRouter
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR
 from caterpillar.api.schemas.common import Answer, Request
 from caterpillar.api.schemas.uploads import SoundAdded
 from caterpillar.services import demo
@@ -17,7 +18,7 @@ class DemoAdded(Answer):
     items: list[SoundAdded]
 
 
-@router.post("/demo", status_code=202)
+@router.post("/demo", status_code=202, dependencies=CONTRIBUTOR)
 def add_demo_sounds(context: AppContext, request: DemoRequest) -> DemoAdded:
     """Add about a minute of plucked, bowed and struck scales, which the server makes itself."""
     return DemoAdded.model_validate({"items": demo.add_demo_sounds(context, request.corpus)})

@@ -7,6 +7,7 @@ from pydantic import Field
 from caterpillar.api.arrays import ARRAYS_ANSWER, arrays_response
 from caterpillar.api.audio import AUDIO_ANSWER, AudioFormat, encoded_audio
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.audio.pictures import FLOOR_DB, frequency_range
 from caterpillar.services.excerpts import open_excerpt
@@ -33,7 +34,7 @@ class SpectrogramQuery(WaveformQuery):
     rows: int = Field(256, ge=1, le=1024)
 
 
-@router.get("/excerpt", response_class=FileResponse, responses=AUDIO_ANSWER)
+@router.get("/excerpt", response_class=FileResponse, responses=AUDIO_ANSWER, dependencies=OPEN)
 def get_sound_excerpt(
     context: AppContext, sound_id: PathId, query: Annotated[ExcerptQuery, Query()]
 ) -> FileResponse:
@@ -42,7 +43,7 @@ def get_sound_excerpt(
     return encoded_audio(audio, query.format, f"sound-{sound_id}-excerpt")
 
 
-@router.get("/waveform", response_class=Response, responses=ARRAYS_ANSWER)
+@router.get("/waveform", response_class=Response, responses=ARRAYS_ANSWER, dependencies=OPEN)
 def get_sound_waveform(
     context: AppContext, sound_id: PathId, query: Annotated[WaveformQuery, Query()]
 ) -> Response:
@@ -55,7 +56,7 @@ def get_sound_waveform(
     return arrays_response({"peaks": peaks}, start=excerpt.start, end=excerpt.end)
 
 
-@router.get("/spectrogram", response_class=Response, responses=ARRAYS_ANSWER)
+@router.get("/spectrogram", response_class=Response, responses=ARRAYS_ANSWER, dependencies=OPEN)
 def get_sound_spectrogram(
     context: AppContext, sound_id: PathId, query: Annotated[SpectrogramQuery, Query()]
 ) -> Response:

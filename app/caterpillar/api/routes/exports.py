@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.common import PathId
 from caterpillar.api.schemas.exports import SdifQuery, TableQuery
 from caterpillar.api.schemas.units import comma_separated
@@ -17,7 +18,9 @@ _TABLES = {
 router = APIRouter(prefix="/exports", tags=["exports"])
 
 
-@router.get("/units", response_class=Response, responses={200: {"content": _TABLES}})
+@router.get(
+    "/units", response_class=Response, responses={200: {"content": _TABLES}}, dependencies=OPEN
+)
 def export_units(context: AppContext, query: Annotated[TableQuery, Query()]) -> Response:
     """All units that pass the filters, as one table."""
     data = exports.unit_table(
@@ -28,7 +31,12 @@ def export_units(context: AppContext, query: Annotated[TableQuery, Query()]) -> 
     return _attachment(data, "application/json", f"{query.format}.json")
 
 
-@router.get("/sounds/{sound_id}", response_class=Response, responses={200: {"content": {SDIF: {}}}})
+@router.get(
+    "/sounds/{sound_id}",
+    response_class=Response,
+    responses={200: {"content": {SDIF: {}}}},
+    dependencies=OPEN,
+)
 def export_sound(
     context: AppContext, sound_id: PathId, query: Annotated[SdifQuery, Query()]
 ) -> Response:

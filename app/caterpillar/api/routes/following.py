@@ -2,6 +2,7 @@ from fastapi import APIRouter, WebSocket
 from fastapi.concurrency import run_in_threadpool
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.following import PositionOut, Ready, Start, Stop, Stopped
 from caterpillar.api.sockets import accepted, read_samples
 from caterpillar.services.following import make_follower
@@ -9,7 +10,7 @@ from caterpillar.services.following import make_follower
 router = APIRouter()
 
 
-@router.websocket("/follow")
+@router.websocket("/follow", dependencies=READER)
 async def follow(websocket: WebSocket, context: AppContext) -> None:
     """Audio comes in, and positions in a score go out."""
     async with accepted(websocket) as socket:

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Query
 from fastapi.concurrency import run_in_threadpool
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.jobs import JobOut, JobsQuery, WaitQuery
 from caterpillar.store import jobs
@@ -17,7 +18,7 @@ SECONDS_BETWEEN_LOOKS = 0.05
 router = APIRouter(tags=["jobs"])
 
 
-@router.get("/jobs")
+@router.get("/jobs", dependencies=READER)
 def list_jobs(context: AppContext, query: Annotated[JobsQuery, Query()]) -> Page[JobOut]:
     """The jobs, oldest first."""
     with context.engine.connect() as connection:
@@ -32,7 +33,7 @@ def list_jobs(context: AppContext, query: Annotated[JobsQuery, Query()]) -> Page
     return query.page(rows, JobOut.model_validate)
 
 
-@router.get("/jobs/{id}")
+@router.get("/jobs/{id}", dependencies=READER)
 async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Query()]) -> JobOut:
     """One job. With `wait`, the answer comes when the job ends or the time is up."""
 
@@ -49,7 +50,7 @@ async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Q
     return job
 
 
-@router.post("/jobs/{id}/cancel")
+@router.post("/jobs/{id}/cancel", dependencies=READER)
 def cancel_job(context: AppContext, id: PathId) -> JobOut:
     """Cancel a job. One that is running stops at its next step, unless it is at its last."""
     with context.engine.begin() as connection:

@@ -11,6 +11,7 @@ from starlette.datastructures import State
 from caterpillar.analysis.curves import SAMPLE_RATE
 from caterpillar.analysis.live_curves import LiveCurves
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.live import (
     Change,
     Finished,
@@ -35,7 +36,7 @@ _EVENTS_AT_ONCE = 8
 router = APIRouter()
 
 
-@router.websocket("/live")
+@router.websocket("/live", dependencies=READER)
 async def live(websocket: WebSocket, context: AppContext) -> None:
     """Descriptor values or audio come in, and units and audio go out."""
     async with accepted(websocket) as socket:

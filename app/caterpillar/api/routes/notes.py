@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.notes import NoteOut, NotesQuery
 from caterpillar.services import notes
@@ -10,7 +11,7 @@ from caterpillar.services import notes
 router = APIRouter(prefix="/sounds", tags=["sounds"])
 
 
-@router.get("/{sound_id}/notes")
+@router.get("/{sound_id}/notes", dependencies=OPEN)
 def list_notes(
     context: AppContext, sound_id: PathId, query: Annotated[NotesQuery, Query()]
 ) -> Page[NoteOut]:

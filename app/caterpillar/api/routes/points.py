@@ -4,6 +4,7 @@ from fastapi import APIRouter, Query, Response
 
 from caterpillar.api.arrays import ARRAYS_ANSWER, arrays_response
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.units import UnitFields
 from caterpillar.services.points import read_points
 
@@ -17,7 +18,7 @@ class PointsQuery(UnitFields):
     """Add `timbre`: each unit's place along the two principal components of these units' MFCC."""
 
 
-@router.get("/points", response_class=Response, responses=ARRAYS_ANSWER)
+@router.get("/points", response_class=Response, responses=ARRAYS_ANSWER, dependencies=OPEN)
 def get_points(context: AppContext, query: Annotated[PointsQuery, Query()]) -> Response:
     """All units that pass the filters, as binary arrays in order of `id`.
 

@@ -4,6 +4,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Response
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR, OPEN
 from caterpillar.api.schemas.common import Page, PageQuery, PathId
 from caterpillar.api.schemas.segmentations import CutRequest, LabelsQuery, SegmentationOut
 from caterpillar.api.schemas.uploads import SoundAdded
@@ -25,7 +26,7 @@ def _download(content: bytes, media_type: str, name: str) -> Response:
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
 
 
-@router.get("/sounds/{sound_id}/segmentations")
+@router.get("/sounds/{sound_id}/segmentations", dependencies=OPEN)
 def list_segmentations(
     context: AppContext, sound_id: PathId, query: Annotated[PageQuery, Query()]
 ) -> Page[SegmentationOut]:
@@ -40,6 +41,7 @@ def list_segmentations(
     "/sounds/{sound_id}/segmentations",
     status_code=202,
     responses={200: {"model": SoundAdded, "description": "Already cut this way."}},
+    dependencies=CONTRIBUTOR,
 )
 def cut_sound(
     context: AppContext, sound_id: PathId, request: CutRequest, response: Response
@@ -52,21 +54,31 @@ def cut_sound(
     return SoundAdded.model_validate(cut)
 
 
-@router.get("/sounds/{sound_id}/labels", response_class=Response, responses=_file_answer(_BYTES))
+@router.get(
+    "/sounds/{sound_id}/labels",
+    response_class=Response,
+    responses=_file_answer(_BYTES),
+    dependencies=OPEN,
+)
 def get_label_file(context: AppContext, sound_id: PathId) -> Response:
     """The label file that last came with the sound, untouched."""
     sidecar = sidecars.get_sidecar(context, sound_id, sidecars.LABELS)
     return _download(sidecar.content, _BYTES, sidecar.name)
 
 
-@router.get("/sounds/{sound_id}/score", response_class=Response, responses=_file_answer(_BYTES))
+@router.get(
+    "/sounds/{sound_id}/score",
+    response_class=Response,
+    responses=_file_answer(_BYTES),
+    dependencies=OPEN,
+)
 def get_score_file(context: AppContext, sound_id: PathId) -> Response:
     """The score that last came with the sound, untouched."""
     sidecar = sidecars.get_sidecar(context, sound_id, sidecars.SCORE)
     return _download(sidecar.content, _BYTES, sidecar.name)
 
 
-@router.get("/segmentations/{segmentation_id}")
+@router.get("/segmentations/{segmentation_id}", dependencies=OPEN)
 def get_segmentation(context: AppContext, segmentation_id: PathId) -> SegmentationOut:
     """How a sound was cut, and which corpora use that."""
     row = stored_segmentations.get_segmentation(context, segmentation_id)
@@ -77,6 +89,7 @@ def get_segmentation(context: AppContext, segmentation_id: PathId) -> Segmentati
     "/segmentations/{segmentation_id}/labels",
     response_class=Response,
     responses=_file_answer(*(media_type for _, media_type in _FORMATS.values())),
+    dependencies=OPEN,
 )
 def get_segmentation_labels(
     context: AppContext, segmentation_id: PathId, query: Annotated[LabelsQuery, Query()]
@@ -88,7 +101,7 @@ def get_segmentation_labels(
     return _download(write_labels(labels, query.format), media_type, name)
 
 
-@router.delete("/segmentations/{segmentation_id}", status_code=204)
+@router.delete("/segmentations/{segmentation_id}", status_code=204, dependencies=CONTRIBUTOR)
 def delete_segmentation(context: AppContext, segmentation_id: PathId) -> None:
     """Delete its units. The sound stays, but leaves the corpora that used only this one."""
     stored_segmentations.delete_segmentation(context, segmentation_id)

@@ -6,6 +6,7 @@ from fastapi.responses import FileResponse
 
 from caterpillar.api.audio import AUDIO_ANSWER, MEDIA_TYPES, AudioFormat, stored_audio
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR, OPEN, READER
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.sounds import SoundChange, SoundIntegrity, SoundOut, SoundQuery
 from caterpillar.services import sounds
@@ -16,34 +17,35 @@ BYTES = "application/octet-stream"
 router = APIRouter(prefix="/sounds", tags=["sounds"])
 
 
-@router.get("")
+@router.get("", dependencies=OPEN)
 def list_sounds(context: AppContext, query: Annotated[SoundQuery, Query()]) -> Page[SoundOut]:
     """The sounds, oldest first."""
     rows = sounds.list_sounds(context, query.search(), query.after_id(), query.limit + 1)
     return query.page(rows, SoundOut.model_validate)
 
 
-@router.get("/{sound_id}")
+@router.get("/{sound_id}", dependencies=OPEN)
 def get_sound(context: AppContext, sound_id: PathId) -> SoundOut:
     return SoundOut.model_validate(sounds.get_sound(context, sound_id))
 
 
-@router.patch("/{sound_id}")
+@router.patch("/{sound_id}", dependencies=CONTRIBUTOR)
 def change_sound(context: AppContext, sound_id: PathId, change: SoundChange) -> SoundOut:
     changes = change.model_dump(exclude_unset=True)
     return SoundOut.model_validate(sounds.change_sound(context, sound_id, changes))
 
 
-@router.delete("/{sound_id}", status_code=204)
+@router.delete("/{sound_id}", status_code=204, dependencies=CONTRIBUTOR)
 def delete_sound(context: AppContext, sound_id: PathId) -> None:
     """Delete a sound with its units, and cancel its jobs. Stored syntheses stay whole."""
-    sounds.delete_sounds(context, [sounds.get_sound(context, sound_id).id])
+    sounds.delete_sounds(context, [sounds.get_sound(context, sound_id, to_change=True).id])
 
 
 @router.get(
     "/{sound_id}/original",
     response_class=FileResponse,
     responses={200: {"description": "The bytes.", "content": {BYTES: {}}}},
+    dependencies=OPEN,
 )
 def get_sound_original(context: AppContext, sound_id: PathId) -> FileResponse:
     """The file exactly as it was added."""
@@ -52,7 +54,9 @@ def get_sound_original(context: AppContext, sound_id: PathId) -> FileResponse:
     return FileResponse(path, media_type=BYTES, filename=PurePosixPath(sound.name).name or "sound")
 
 
-@router.get("/{sound_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER)
+@router.get(
+    "/{sound_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER, dependencies=OPEN
+)
 def get_sound_audio(
     context: AppContext, sound_id: PathId, format: AudioFormat = "wav"
 ) -> FileResponse:
@@ -62,7 +66,7 @@ def get_sound_audio(
     return stored_audio(playable_path(context, sound, format), MEDIA_TYPES[format], name)
 
 
-@router.get("/{sound_id}/integrity")
+@router.get("/{sound_id}/integrity", dependencies=READER)
 def verify_sound(context: AppContext, sound_id: PathId) -> SoundIntegrity:
     """Read the stored file, and compare it with its hash."""
     return SoundIntegrity(integrity=sounds.verify_sound(context, sound_id))

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.statistics import (
     HistogramOut,
     HistogramQuery,
@@ -14,7 +15,7 @@ from caterpillar.services import statistics
 router = APIRouter(prefix="/statistics", tags=["statistics"])
 
 
-@router.get("")
+@router.get("", dependencies=OPEN)
 def get_statistics(
     context: AppContext, query: Annotated[StatisticsQuery, Query()]
 ) -> StatisticsOut:
@@ -24,7 +25,7 @@ def get_statistics(
     return StatisticsOut.model_validate(found)
 
 
-@router.get("/histogram")
+@router.get("/histogram", dependencies=OPEN)
 def get_histogram(context: AppContext, query: Annotated[HistogramQuery, Query()]) -> HistogramOut:
     bins = statistics.Bins(query.bins, query.min, query.max, query.scale == "log")
     found = statistics.compute_histogram(context, query.search(), query.field, bins)

@@ -11,6 +11,7 @@ from caterpillar.api.audio import (
     stored_audio,
 )
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.syntheses import (
     Report,
@@ -26,7 +27,7 @@ from caterpillar.services import revisions, syntheses, synthesise
 router = APIRouter(prefix="/syntheses", tags=["syntheses"])
 
 
-@router.post("", status_code=202)
+@router.post("", status_code=202, dependencies=READER)
 def request_synthesis(context: AppContext, request: SynthesisRequest) -> SynthesisRequested:
     """Rebuild a target from a corpus. The same request on the same corpus gives the same result."""
     requested = synthesise.request_synthesis(
@@ -35,7 +36,7 @@ def request_synthesis(context: AppContext, request: SynthesisRequest) -> Synthes
     return SynthesisRequested.model_validate(requested)
 
 
-@router.get("")
+@router.get("", dependencies=READER)
 def list_syntheses(
     context: AppContext, query: Annotated[SynthesisQuery, Query()]
 ) -> Page[SynthesisOut]:
@@ -45,19 +46,19 @@ def list_syntheses(
     return query.page(rows, lambda row: SynthesisOut.model_validate(syntheses.summarise(row)))
 
 
-@router.get("/{synthesis_id}")
+@router.get("/{synthesis_id}", dependencies=READER)
 def get_synthesis(context: AppContext, synthesis_id: PathId) -> Report:
     """The report: the recipe, and each chosen unit with its source and costs."""
     return Report.model_validate(syntheses.get_report(context, synthesis_id))
 
 
-@router.delete("/{synthesis_id}", status_code=204)
+@router.delete("/{synthesis_id}", status_code=204, dependencies=READER)
 def delete_synthesis(context: AppContext, synthesis_id: PathId) -> None:
     """Its revisions stay. If it is still running, it is cancelled."""
     syntheses.delete_synthesis(context, synthesis_id)
 
 
-@router.post("/{synthesis_id}/revisions", status_code=202)
+@router.post("/{synthesis_id}/revisions", status_code=202, dependencies=READER)
 def revise_synthesis(
     context: AppContext, synthesis_id: PathId, request: RevisionRequest
 ) -> SynthesisRequested:
@@ -69,7 +70,12 @@ def revise_synthesis(
     )
 
 
-@router.get("/{synthesis_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER)
+@router.get(
+    "/{synthesis_id}/audio",
+    response_class=FileResponse,
+    responses=AUDIO_ANSWER,
+    dependencies=READER,
+)
 def get_synthesis_audio(
     context: AppContext, synthesis_id: PathId, format: AudioFormat = "wav"
 ) -> FileResponse:

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.services import synthesis_exports
 from caterpillar.services.synthesis_exports import FILE_TYPES, ExportFormat
@@ -23,6 +24,7 @@ class SynthesisExportQuery(Request):
     "/{synthesis_id}/export",
     response_class=StreamingResponse,
     responses={200: {"description": "The file.", "content": _CONTENT}},
+    dependencies=READER,
 )
 def export_synthesis(
     context: AppContext, synthesis_id: PathId, query: Annotated[SynthesisExportQuery, Query()]

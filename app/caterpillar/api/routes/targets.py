@@ -8,6 +8,7 @@ from fastapi.responses import FileResponse
 
 from caterpillar.api.audio import AUDIO_ANSWER, MEDIA_TYPES, AudioFormat, stored_audio
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.targets import (
     DocumentQuery,
@@ -34,6 +35,7 @@ router = APIRouter(prefix="/targets", tags=["targets"])
     "",
     status_code=201,
     responses={202: {"model": TargetOut, "description": "Stored; a job takes the features."}},
+    dependencies=READER,
 )
 def add_target(
     context: AppContext, upload: Annotated[TargetUpload, File()], response: Response
@@ -53,7 +55,7 @@ def add_target(
     return TargetOut.model_validate(target)
 
 
-@router.post("/documents", status_code=201)
+@router.post("/documents", status_code=201, dependencies=READER)
 def write_target(context: AppContext, written: WrittenTarget) -> TargetOut:
     """Store units or curves given as JSON. With `parent_id`, this is how a target is edited."""
     name, parent_id = written.name, written.parent_id
@@ -63,24 +65,24 @@ def write_target(context: AppContext, written: WrittenTarget) -> TargetOut:
     return TargetOut.model_validate(targets.add_target(context, stream, name, parent_id=parent_id))
 
 
-@router.get("")
+@router.get("", dependencies=READER)
 def list_targets(context: AppContext, query: Annotated[TargetsQuery, Query()]) -> Page[TargetOut]:
     """The targets, oldest first."""
     rows = targets.list_targets(context, query.name, query.kind, query.after_id(), query.limit + 1)
     return query.page(rows, TargetOut.model_validate)
 
 
-@router.get("/{target_id}")
+@router.get("/{target_id}", dependencies=READER)
 def get_target(context: AppContext, target_id: PathId) -> TargetOut:
     return TargetOut.model_validate(targets.get_target(context, target_id))
 
 
-@router.patch("/{target_id}")
+@router.patch("/{target_id}", dependencies=READER)
 def rename_target(context: AppContext, target_id: PathId, change: TargetChange) -> TargetOut:
     return TargetOut.model_validate(targets.rename_target(context, target_id, change.name))
 
 
-@router.delete("/{target_id}", status_code=204)
+@router.delete("/{target_id}", status_code=204, dependencies=READER)
 def delete_target(context: AppContext, target_id: PathId) -> None:
     """Its syntheses keep their audio and reports, and its edits stay."""
     targets.delete_target(context, target_id)
@@ -90,6 +92,7 @@ def delete_target(context: AppContext, target_id: PathId) -> None:
     "/{target_id}/document",
     response_model=TargetDocument,
     responses={200: {"content": {"text/csv": {}}}},
+    dependencies=READER,
 )
 def get_target_document(
     context: AppContext, target_id: PathId, query: Annotated[DocumentQuery, Query()]
@@ -106,6 +109,7 @@ def get_target_document(
     "/{target_id}/original",
     response_class=FileResponse,
     responses={200: {"description": "The bytes.", "content": {BYTES: {}}}},
+    dependencies=READER,
 )
 def get_target_original(context: AppContext, target_id: PathId) -> FileResponse:
     """The file exactly as it was added."""
@@ -116,7 +120,9 @@ def get_target_original(context: AppContext, target_id: PathId) -> FileResponse:
     )
 
 
-@router.get("/{target_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER)
+@router.get(
+    "/{target_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER, dependencies=READER
+)
 def get_target_audio(
     context: AppContext, target_id: PathId, format: AudioFormat = "wav"
 ) -> FileResponse:

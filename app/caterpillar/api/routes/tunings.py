@@ -1,6 +1,7 @@
 from fastapi import APIRouter
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import READER
 from caterpillar.api.schemas.jobs import JobOut
 from caterpillar.api.schemas.tunings import TuningRequest, TuningRequested
 from caterpillar.services.tuning.job import Tuning, request_tuning
@@ -9,7 +10,7 @@ from caterpillar.services.tuning.learning import Effort
 router = APIRouter(prefix="/tunings", tags=["presets"])
 
 
-@router.post("", status_code=202)
+@router.post("", status_code=202, dependencies=READER)
 def tune_preset(context: AppContext, request: TuningRequest) -> TuningRequested:
     """Learn weights by rebuilding some of a corpus's sounds from the rest, and save a preset.
 

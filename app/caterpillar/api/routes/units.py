@@ -5,6 +5,7 @@ from fastapi.responses import FileResponse
 
 from caterpillar.api.audio import AUDIO_ANSWER, AudioFormat, encoded_audio
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN, READER
 from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.units import (
     CurveQuery,
@@ -22,7 +23,7 @@ from caterpillar.services import inspection, similarity, units
 router = APIRouter(tags=["units"])
 
 
-@router.get("/units")
+@router.get("/units", dependencies=OPEN)
 def list_units(context: AppContext, query: Annotated[UnitQuery, Query()]) -> Page[UnitOut]:
     """Units that pass the filters, with the features asked for."""
     sort = comma_separated(query.sort)
@@ -32,7 +33,7 @@ def list_units(context: AppContext, query: Annotated[UnitQuery, Query()]) -> Pag
     return Page[UnitOut].model_validate(page)
 
 
-@router.post("/units/similar")
+@router.post("/units/similar", dependencies=READER)
 def find_units_like_sound(
     context: AppContext, query: Annotated[SimilarQuery, Query()], file: UploadFile
 ) -> SimilarUnits:
@@ -44,7 +45,7 @@ def find_units_like_sound(
     )
 
 
-@router.get("/units/{unit_id}")
+@router.get("/units/{unit_id}", dependencies=OPEN)
 def get_unit(
     context: AppContext,
     unit_id: PathId,
@@ -55,7 +56,7 @@ def get_unit(
     return UnitDetail.model_validate(inspection.describe_unit(context, unit_id, names))
 
 
-@router.get("/units/{unit_id}/similar")
+@router.get("/units/{unit_id}/similar", dependencies=OPEN)
 def find_units_like_unit(
     context: AppContext, unit_id: PathId, query: Annotated[SimilarQuery, Query()]
 ) -> SimilarUnits:
@@ -67,7 +68,9 @@ def find_units_like_unit(
     )
 
 
-@router.get("/units/{unit_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER)
+@router.get(
+    "/units/{unit_id}/audio", response_class=FileResponse, responses=AUDIO_ANSWER, dependencies=OPEN
+)
 def get_unit_audio(
     context: AppContext, unit_id: PathId, format: AudioFormat = "wav"
 ) -> FileResponse:
@@ -75,7 +78,7 @@ def get_unit_audio(
     return encoded_audio(inspection.unit_audio(context, unit_id), format, f"unit-{unit_id}")
 
 
-@router.get("/units/{unit_id}/curves")
+@router.get("/units/{unit_id}/curves", dependencies=OPEN)
 def get_unit_curves(
     context: AppContext, unit_id: PathId, query: Annotated[CurveQuery, Query()]
 ) -> CurvesOut:
@@ -88,7 +91,7 @@ def get_unit_curves(
     )
 
 
-@router.get("/sounds/{sound_id}/curves")
+@router.get("/sounds/{sound_id}/curves", dependencies=OPEN)
 def get_sound_curves(
     context: AppContext, sound_id: PathId, query: Annotated[SoundCurveQuery, Query()]
 ) -> CurvesOut:

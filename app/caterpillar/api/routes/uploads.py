@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, File, Response
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import CONTRIBUTOR
 from caterpillar.api.schemas.uploads import SoundAdded, SoundUpload
 from caterpillar.services import ingest
 
@@ -10,7 +11,10 @@ router = APIRouter(prefix="/sounds", tags=["sounds"])
 
 
 @router.post(
-    "", status_code=202, responses={200: {"model": SoundAdded, "description": "Already analysed."}}
+    "",
+    status_code=202,
+    responses={200: {"model": SoundAdded, "description": "Already analysed."}},
+    dependencies=CONTRIBUTOR,
 )
 def add_sound(
     context: AppContext, upload: Annotated[SoundUpload, File()], response: Response

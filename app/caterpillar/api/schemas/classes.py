@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from caterpillar.api.schemas.accounts import Visibility
 from caterpillar.api.schemas.common import Answer, Id, PageQuery, Request
 from caterpillar.api.schemas.sounds import Note
 from caterpillar.api.schemas.units import UnitScope
@@ -19,6 +20,12 @@ class ClassOut(Answer):
     name: str = Field(examples=["piano"])
     description: str
     is_builtin: bool
+    owner: str | None = Field(examples=["studio"])
+    """Null if it is built in, or the server has no accounts. Others' corpora are OWNER/NAME."""
+    is_yours: bool
+    """The caller owns it or is an admin."""
+    visibility: Visibility | None
+    """Null for a category."""
     parents: list[str] = Field(examples=[["keyboard", "strings"]])
     children: list[str] = Field(examples=[["prepared piano"]])
     sound_count: int = Field(examples=[12])

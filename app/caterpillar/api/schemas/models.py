@@ -61,13 +61,15 @@ class ModelOut(Answer):
     id: int = Field(examples=[3])
     name: str = Field(examples=["violin"])
     kind: str = Field(examples=["follower"])
+    owner: str | None = Field(examples=["studio"])
+    """Null if the server has no accounts. Others' models are named OWNER/NAME."""
     corpus: str | None = Field(examples=["bach"])
-    """The corpus that it is attached to."""
+    """The corpus that it is attached to, whose readers may use it."""
     options: dict[str, Any] = Field(examples=[{"passes": 2}])
     summary: dict[str, Any] = Field(examples=[{"frames": 24_000}])
     """What it holds and what its training measured. The keys depend on the kind."""
     sources: dict[str, list[str]] = Field(examples=[{"corpora": ["bach"], "files": []}])
-    """The names of what it learned from."""
+    """The names of what it learned from. Only its owner sees them."""
     size: int = Field(examples=[9120])
     """Bytes of data."""
     format_version: int = Field(examples=[1])

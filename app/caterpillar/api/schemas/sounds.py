@@ -21,6 +21,8 @@ Note = Annotated[str, Field(max_length=10_000), AfterValidator(_without_nul)]
 class SoundOut(Answer):
     id: int = Field(examples=[12])
     name: str = Field(examples=["kicks/808.wav"])
+    owner: str | None = Field(examples=["studio"])
+    """Null if the server has no accounts."""
     status: Status
     error: Problem | None
     """Why it failed."""

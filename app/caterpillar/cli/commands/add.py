@@ -16,7 +16,7 @@ from caterpillar.cli.options import Server
 from caterpillar.cli.sidecars import choose_labels, choose_score, load_score
 from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds, sound_name
 from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
-from caterpillar.errors import CaterpillarError, InvalidInputError, UnreadableFileError
+from caterpillar.errors import CaterpillarError, InvalidInputError, QuotaError, UnreadableFileError
 
 MOST_SKIPPED_SHOWN = 20
 
@@ -119,7 +119,7 @@ def _would_recur(error: CaterpillarError, options: Sequence[str | None]) -> bool
     """Whether the fault is in the options or the server, so that every file would meet it."""
     if error.code == InvalidInputError.code:
         return error.received is None or error.received in options
-    return error.status in (401, 403, 404, 503)
+    return error.code == QuotaError.code or error.status in (401, 403, 404, 503)
 
 
 def _show_skipped(paths: Sequence[Path]) -> None:

@@ -6,18 +6,19 @@ import typer
 
 from caterpillar.cli.class_commands import Descendants, class_commands, report_deletion
 from caterpillar.cli.connect import connect
-from caterpillar.cli.console import count, say
+from caterpillar.cli.console import count, say, warn
 from caterpillar.cli.lookup import find_class
 from caterpillar.cli.member_commands import Name, Types, Where
 from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, Yes, confirm_deletion, print_json, print_record
 from caterpillar.cli.table import print_table
+from caterpillar.errors import InvalidInputError
 
 LONGEST_BAR = 40
 
 Expression = Annotated[str, typer.Argument(help="A corpus, a category, or an expression of them.")]
 
-corpus = class_commands("corpus", "List, arrange, fill, measure and delete corpora.")
+corpus = class_commands("corpus", "List, arrange, fill, measure, share and delete corpora.")
 
 
 @corpus.command()
@@ -87,6 +88,45 @@ def histogram(
         ]
     )
     say(f"{found['below']:,} below, {found['above']:,} above, {found['missing']:,} without value.")
+
+
+@corpus.command()
+def share(
+    name: Name,
+    readers: Annotated[
+        list[str] | None, typer.Option("--with", metavar="ACCOUNT", help="Let it read the corpus.")
+    ] = None,
+    former: Annotated[
+        list[str] | None, typer.Option("--without", metavar="ACCOUNT", help="Take that back.")
+    ] = None,
+    public: Annotated[
+        bool, typer.Option("--public", help="Let anyone read it, even without an account.")
+    ] = False,
+    private: Annotated[
+        bool, typer.Option("--private", help="First take back all that was given.")
+    ] = False,
+    as_json: AsJson = False,
+    server: Server = None,
+) -> None:
+    """Change, or with no option show, who may read a corpus and those under it."""
+    if public and private:
+        raise InvalidInputError("A corpus cannot be both --public and --private.")
+    with connect(server) as client:
+        path = f"/v1/corpora/{find_class(client, 'corpus', name)['id']}/sharing"
+        sharing = client.get(path)
+        leaving = {account.strip().lower() for account in former or []}
+        for account in sorted(leaving.difference(sharing["accounts"])):
+            raise InvalidInputError(
+                f"'{name}' is not shared with '{account}'.", allowed=sharing["accounts"]
+            )
+        if readers or former or public or private:
+            kept = [] if private else [item for item in sharing["accounts"] if item not in leaving]
+            is_public = public or (sharing["public"] and not private)
+            body = {"public": is_public, "accounts": [*kept, *(readers or [])]}
+            sharing = client.request("PUT", path, json=body)
+    if (private or former) and (sharing["shared_through"] or sharing["public"]):
+        warn(f"'{name}' is still {sharing['visibility']}, itself or through a corpus above it.")
+    print_record(sharing, as_json)
 
 
 @corpus.command()

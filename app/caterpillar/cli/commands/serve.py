@@ -15,7 +15,9 @@ SECONDS_TO_FINISH_REQUESTS = 3
 
 
 def serve(
-    host: Annotated[str, typer.Option(help="A loopback address.")] = "127.0.0.1",
+    host: Annotated[
+        str, typer.Option(help="Any but a loopback address needs an admin account.")
+    ] = "127.0.0.1",
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="0 takes any free port.")
     ] = DEFAULT_PORT,
@@ -33,6 +35,8 @@ def serve(
         from caterpillar.settings import Settings
 
         settings = Settings()
+        if not _is_loopback(listener.getsockname()[0]):
+            settings.allowed_hosts = [*settings.allowed_hosts, host]
         workers = default_worker_count() if workers is None else workers
         with open_context(settings) as context, WorkerPool(settings, workers):
             from caterpillar.api.app import create_app
@@ -40,7 +44,8 @@ def serve(
             config = uvicorn.Config(
                 create_app(context),
                 log_level="warning",
-                proxy_headers=False,
+                proxy_headers=bool(settings.trusted_proxies),
+                forwarded_allow_ips=settings.trusted_proxies,
                 timeout_graceful_shutdown=SECONDS_TO_FINISH_REQUESTS,
             )
             url = _url(listener)
@@ -51,20 +56,12 @@ def serve(
 
 def _listen(host: str, port: int) -> socket.socket:
     """Bind first, so that a port in use is reported before anything is started."""
+    name = "127.0.0.1" if host == "localhost" else host.strip("[]")
+    if not _is_loopback(name):
+        _require_admin(host)
+    family = socket.AF_INET6 if ":" in name else socket.AF_INET
     try:
-        address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host.strip("[]"))
-    except ValueError:
-        address = None
-    if address is None or not address.is_loopback:
-        raise ForbiddenError(
-            "The server has no accounts, so it listens on loopback only.",
-            received=host,
-            allowed=["127.0.0.1", "localhost", "::1"],
-            fix=f"Reach it from another machine through `ssh -L {port}:127.0.0.1:{port}`.",
-        )
-    family = socket.AF_INET6 if address.version == 6 else socket.AF_INET
-    try:
-        listener = socket.create_server((str(address), port), family=family)
+        listener = socket.create_server((name, port), family=family)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
             raise UnavailableError(
@@ -75,6 +72,28 @@ def _listen(host: str, port: int) -> socket.socket:
     # Connections inherit this. Without it, each small answer waits 40 ms for an acknowledgement.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     return listener
+
+
+def _is_loopback(name: str) -> bool:
+    try:
+        return ipaddress.ip_address(name).is_loopback
+    except ValueError:
+        return False
+
+
+def _require_admin(host: str) -> None:
+    from caterpillar.services.accounts import FIRST_ADMIN, has_accounts
+    from caterpillar.services.context import open_context
+    from caterpillar.settings import Settings
+
+    with open_context(Settings()) as context:
+        if not has_accounts(context):
+            raise ForbiddenError(
+                "The server has no admin, so it listens on loopback only.",
+                received=host,
+                allowed=["127.0.0.1", "localhost", "::1"],
+                fix=f"Make one with `{FIRST_ADMIN}`, and start it again.",
+            )
 
 
 def _url(listener: socket.socket) -> str:

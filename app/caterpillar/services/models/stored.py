@@ -1,17 +1,18 @@
 """Finding, loading, adding, changing and deleting models that are trained."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import IO, Any
 
 from sqlalchemy import Connection
 
-from caterpillar.errors import ConflictError, InvalidInputError
+from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError
 from caterpillar.services import names
 from caterpillar.services.blobs import release_blobs, storing
 from caterpillar.services.context import Context
 from caterpillar.services.models.kind import Loaded, ModelKind
 from caterpillar.services.models.registry import find_kind
-from caterpillar.store import trained_models
+from caterpillar.store import classes, trained_models
 from caterpillar.store.scope import find_class
 from caterpillar.store.trained_models import ModelRow, NewModel
 
@@ -79,26 +80,40 @@ def add_model(context: Context, name: str, kind_name: str, stream: IO[bytes]) ->
 def change_model(context: Context, model_id: int, changes: Mapping[str, str | None]) -> ModelRow:
     """`changes` may hold `name`, and `corpus`: the one to attach it to, or None to detach it."""
     with context.engine.begin() as connection:
-        model = trained_models.get_model(connection, model_id)
-        if (name := changes.get("name")) is not None and model_name(name) != model.name:
-            claim_name(connection, model_name(name))
+        model = trained_models.get_model(connection, model_id, to_change=True)
+        name = changes.get("name")
+        if name is not None and model_name(name) not in (model.name, model.own_name):
+            claim_name(connection, model_name(name), owner_id=model.owner_id)
             trained_models.change_model(connection, model_id, name=model_name(name))
         if "corpus" in changes:
             corpus = changes["corpus"]
-            corpus_id = None if corpus is None else find_class(connection, corpus)
+            corpus_id = None if corpus is None else class_to_attach_to(connection, corpus)
             trained_models.change_model(connection, model_id, corpus_id=corpus_id)
         return trained_models.get_model(connection, model_id)
 
 
 def delete_model(context: Context, model_id: int) -> None:
     with context.engine.begin() as connection:
-        trained_models.get_model(connection, model_id)
+        trained_models.get_model(connection, model_id, to_change=True)
         hashes = trained_models.delete_model(connection, model_id)
     release_blobs(context, hashes)
 
 
-def claim_name(connection: Connection, name: str, fix: str = "Choose another name.") -> None:
+def class_to_attach_to(connection: Connection, name: str) -> int:
+    """A category, or a corpus of the viewer's own, whose readers may then use the model."""
+    class_id = find_class(connection, name)
+    with suppress(NotFoundError):
+        classes.get_class(connection, "corpus", class_id, to_change=True)
+    return class_id
+
+
+def claim_name(
+    connection: Connection,
+    name: str,
+    fix: str = "Choose another name.",
+    owner_id: int | None = None,
+) -> None:
     """Raises if a model has the name, and otherwise holds it until the transaction ends."""
     trained_models.lock_model_name(connection, name)
-    if trained_models.model_named(connection, name):
+    if trained_models.model_named(connection, name, owner_id):
         raise ConflictError(f"There is a model named '{name}' already.", received=name, fix=fix)

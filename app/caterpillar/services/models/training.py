@@ -10,7 +10,13 @@ from typing import IO, Any, Literal
 
 from sqlalchemy import Connection
 
-from caterpillar.errors import CaterpillarError, ConflictError, InvalidInputError, NotFoundError
+from caterpillar.errors import (
+    CaterpillarError,
+    ConflictError,
+    ForbiddenError,
+    InvalidInputError,
+    NotFoundError,
+)
 from caterpillar.services import names
 from caterpillar.services.blobs import release_blobs, storing
 from caterpillar.services.context import Context
@@ -18,7 +24,7 @@ from caterpillar.services.jobs import JobCancelledError, Progress, storable
 from caterpillar.services.models.kind import Material, SourceFile
 from caterpillar.services.models.registry import find_kind
 from caterpillar.services.models.stored import claim_name, load_model, model_name
-from caterpillar.store import jobs, trained_models, trainings
+from caterpillar.store import jobs, shares, trained_models, trainings
 from caterpillar.store.jobs import JobRow
 from caterpillar.store.scope import corpus_scope, find_class
 from caterpillar.store.trained_models import ModelRow, NewModel
@@ -137,6 +143,12 @@ def _previous_model(connection: Connection, request: TrainingRequest) -> ModelRo
     if request.mode == "replace":
         return trained_models.model_named(connection, request.name)
     model = trained_models.find_model(connection, request.name)
+    if trained_models.model_named(connection, request.name) is None:
+        raise ForbiddenError(
+            "A model is extended by its owner, under its plain name.",
+            received=request.name,
+            fix="Download it, upload it under a name of your own, and extend that.",
+        )
     if model.kind != request.kind:
         raise ConflictError(
             f"The model '{model.name}' is of the kind {model.kind}.", received=request.kind
@@ -147,8 +159,9 @@ def _previous_model(connection: Connection, request: TrainingRequest) -> ModelRo
 
 
 def _corpus_id(connection: Connection, corpus: str | None) -> int | None:
-    """None for an expression that is more than a name."""
+    """None for an expression that is more than a name, and for another account's corpus."""
     if corpus is not None:
         with suppress(NotFoundError):
-            return find_class(connection, corpus)
+            class_id = find_class(connection, corpus)
+            return None if class_id in shares.borrowed_corpora(connection) else class_id
     return None
