@@ -66,7 +66,7 @@ class Spans:
         return Spans(starts + part * step, ends, self.voices[whole])
 
     def at(self, times: Floats, voices: Indices, *, with_gaps: bool = False) -> Indices:
-        """The span of each voice that holds each time, or -1. `with_gaps` extends it to the next."""
+        """The span of each voice that holds each time, or -1. `with_gaps`, up to the next."""
         found = np.full(len(times), -1, np.intp)
         for voice in np.intersect1d(voices, self.voices):
             own, asked = np.flatnonzero(self.voices == voice), voices == voice

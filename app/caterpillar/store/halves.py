@@ -57,7 +57,7 @@ def mark_halves(
 
             ALTER TABLE pool ADD COLUMN IF NOT EXISTS passes boolean[];
             UPDATE pool SET passes = passes || (
-                SELECT ARRAY[coalesce(bool_or(is_first), true), coalesce(bool_or(NOT is_first), true)]
+                SELECT ARRAY[bool_or(is_first) IS NOT FALSE, bool_and(is_first) IS NOT TRUE]
                 FROM pool_parent WHERE rank = pool.rank AND NOT is_bridge
             );
 
@@ -85,8 +85,10 @@ def read_kinship(connection: Connection, unit_ids: Sequence[int], *, is_strict: 
             SELECT one.id AS first, other.id AS second, parent_id, one.type, one.is_bridge
             FROM pool_parent one JOIN pool_parent other USING (parent_id)
             WHERE one.is_first AND NOT other.is_first
-              AND (parent_id IN (TABLE asked) OR one.id IN (TABLE asked) OR other.id IN (TABLE asked))
-              AND (NOT (one.is_bridge AND :strict) OR parent_id IN (SELECT parent_id FROM pool_bridge))
+              AND (parent_id IN (TABLE asked) OR one.id IN (TABLE asked)
+                   OR other.id IN (TABLE asked))
+              AND (NOT (one.is_bridge AND :strict)
+                   OR parent_id IN (SELECT parent_id FROM pool_bridge))
         """),
         {"strict": is_strict},
     ).all()

@@ -13,31 +13,41 @@ from caterpillar.audio.types import Samples
 # Long enough for a cycle of vibrato, and short enough that a dying note does not pulse.
 _LONGEST_JUMP_SECONDS = 0.3
 LONGEST_FADE_SECONDS = 0.06
-_SHORTEST_JUMP_FRAMES = 8
+# Jumps are sought over half their length, which must hold a period of a low note.
+_LOWEST_PERIODS_SECONDS = 0.025
+_POINTS = 10
+_INAUDIBLE_MISMATCH = 0.01
 
 Jump = tuple[int, int]
 """The frame at which to jump, and how many frames back."""
 
 
-def plan_jumps(samples: Samples, rate: int, steady: tuple[int, int], lacking: int) -> list[Jump]:
-    """Jumps within the frames `steady`, in order, that add `lacking` frames or a little more."""
+def smooth_jumps(samples: Samples, rate: int, steady: tuple[int, int]) -> list[Jump]:
+    """The least audible jumps within the frames `steady`, in order. There is at least one."""
     first, last = steady
-    longest = max(
-        min(round(_LONGEST_JUMP_SECONDS * rate), (last - first) * 2 // 3), _SHORTEST_JUMP_FRAMES
-    )
-    shortest, earliest = longest // 2, min(first + longest, last)
+    longest = min(round(_LONGEST_JUMP_SECONDS * rate), (last - first) // 2)
+    longest = max(longest, min(round(_LOWEST_PERIODS_SECONDS * rate), last - first), 8)
+    shortest = longest // 2
     reach = _fade_frames(shortest, rate) // 2
     margin = longest + reach
     padded = np.pad(samples.mean(axis=1, dtype=np.float64), margin)
-    jumps, added = [], 0
-    while added < lacking:
-        progress = min((added + shortest) / (lacking + shortest), 1)
-        point = round(earliest + progress * (last - earliest))
+    jumps, mismatches = [], []
+    for point in np.linspace(min(first + longest, last), last, _POINTS).astype(int).tolist():
         here = padded[margin + point - reach : margin + point + reach]
         earlier = padded[margin + point - longest - reach : margin + point - shortest + reach]
-        back = longest - int(np.argmin(_squared_distances(here, earlier)))
-        jumps.append((point, back))
-        added += back
+        distances = _relative_distances(here, earlier)
+        jumps.append((point, longest - int(distances.argmin())))
+        mismatches.append(distances.min())
+    tolerated = 1.5 * max(min(mismatches), 0) + _INAUDIBLE_MISMATCH
+    return [jump for jump, value in zip(jumps, mismatches, strict=True) if value <= tolerated]
+
+
+def enough_jumps(offered: Sequence[Jump], lacking: int) -> list[Jump]:
+    """They add `lacking` frames or a little more, and are spread evenly over those offered."""
+    jumps, added = [], 0
+    while added < lacking:
+        jumps.append(offered[added * len(offered) // lacking])
+        added += jumps[-1][1]
     return jumps
 
 
@@ -65,8 +75,8 @@ def _fade_frames(back: int, rate: int) -> int:
     return max(min(back, round(LONGEST_FADE_SECONDS * rate)), 2)
 
 
-def _squared_distances(pattern: np.ndarray, signal: np.ndarray) -> np.ndarray:
-    """From `pattern` to each stretch of `signal` as long as it is, less a constant."""
+def _relative_distances(pattern: np.ndarray, signal: np.ndarray) -> np.ndarray:
+    """To each stretch of `signal` as long as `pattern`: 0 if equal, 1 if unrelated or silent."""
     running = np.concatenate([[0], np.cumsum(signal**2)])
-    energies = running[len(pattern) :] - running[: -len(pattern)]
-    return np.asarray(energies - 2 * fftconvolve(signal, pattern[::-1], "valid"))
+    energies = running[len(pattern) :] - running[: -len(pattern)] + np.sum(pattern**2)
+    return np.asarray(1 - 2 * fftconvolve(signal, pattern[::-1], "valid") / (energies + 1e-12))

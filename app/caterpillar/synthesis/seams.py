@@ -28,7 +28,9 @@ def with_seams(
     edge = min(_EDGE_SECONDS, transform.crossfade)
     faded = [
         replace(
-            unit, fade_in=_onset(unit, edge), fade_out=_ending(part, unit, edge, transform, output)
+            unit,
+            fade_in=_onset(part, unit, edge, transform),
+            fade_out=_ending(part, unit, edge, transform, output),
         )
         for part, unit in zip(parts, placements, strict=True)
     ]
@@ -49,8 +51,15 @@ def with_seams(
     return faded
 
 
-def _onset(unit: Placement, edge: float) -> Fade:
-    before = min(edge, unit.start, unit.source_start / unit.speed, unit.duration / 2)
+def _onset(part: Part, unit: Placement, edge: float, transform: TransformOptions) -> Fade:
+    """The faint start of a slow attack comes before the beat."""
+    faint = (unit.source_start - part.source_start) / unit.speed if part.half != "closing" else 0.0
+    before = min(
+        max(edge, min(faint, transform.crossfade)),
+        unit.start,
+        unit.source_start / unit.speed,
+        unit.duration / 2,
+    )
     return Fade(max(before, min(_SHORTEST_ONSET_SECONDS, edge, unit.duration / 2)), before)
 
 

@@ -6,13 +6,14 @@ halves of a bridge meet just as they were recorded, and all that gives is in the
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from caterpillar.audio.decode import read_spans
 from caterpillar.audio.types import Samples
 from caterpillar.selection.recipe import TransformOptions
-from caterpillar.synthesis.looping import plan_jumps
+from caterpillar.synthesis.looping import enough_jumps, smooth_jumps
 from caterpillar.synthesis.parts import Part
 from caterpillar.synthesis.placement import Placement, Source
 from caterpillar.synthesis.timing import SAME_LENGTH
@@ -22,7 +23,8 @@ _ATTACK_SECONDS, _ATTACK_SHARE = 0.25, 0.25
 _RELEASE_SECONDS, _RELEASE_SHARE = 0.4, 0.15
 _HOP_SECONDS = 0.002
 _SMOOTHED_HOPS = 15
-_SILENCE_DB, _ONSET_DB, _DIED_DB = 40, 25, 10
+# Under a note's peak, and under its usual level.
+_SILENCE_DB, _FAINT_DB = 40, 12
 
 
 def is_grain(part: Part) -> bool:
@@ -44,14 +46,14 @@ def sustained(parts: Sequence[Part], transform: TransformOptions) -> list[Placem
     placed = {}
     for source, users in by_source.items():
         for span, samples in zip(users, read_spans(source.path, list(users)), strict=True):
-            sounding = sounding_frames(samples, source.sample_rate)
+            recorded = _Recorded(samples, source.sample_rate)
             for index in users[span]:
-                placed[index] = _fitted(parts[index], samples, sounding, transform.max_stretch)
+                placed[index] = recorded.fitted(parts[index], transform.max_stretch)
     return [placed[index] for index in range(len(parts))]
 
 
 def sounding_frames(samples: Samples, rate: int) -> tuple[int, int]:
-    """Without the silence before a note, and without its dying away."""
+    """From where a note is heard to begin, to where it has died away."""
     hop = max(round(_HOP_SECONDS * rate), 1)
     count = len(samples) // hop
     if count < _SMOOTHED_HOPS:
@@ -60,50 +62,63 @@ def sounding_frames(samples: Samples, rate: int) -> tuple[int, int]:
     kernel = np.ones(_SMOOTHED_HOPS)
     smooth = np.convolve(power, kernel, "same") / np.convolve(np.ones(count), kernel, "same")
     usual = np.median(smooth[smooth >= smooth.max() * 10 ** (-_SILENCE_DB / 10)])
-    body = np.flatnonzero(smooth >= usual * 10 ** (-_DIED_DB / 10))
-    # Going back from the note's body passes over a breath or a key's click before it.
-    is_quiet = smooth[: body[0]] < min(usual, smooth.max()) * 10 ** (-_ONSET_DB / 10)
-    first = int(np.flatnonzero(is_quiet).max(initial=-1)) + 1
-    first += int(np.argmax(power[first:] >= usual * 10 ** (-_ONSET_DB / 10)))
-    last = len(samples) if body[-1] == count - 1 else (int(body[-1]) + 1) * hop
-    return max(first - 1, 0) * hop, last
+    # A struck note is mostly its quiet decay, so its start is told from its peak.
+    heard = max(usual * 10 ** (-_FAINT_DB / 10), smooth.max() * 10 ** (-2 * _FAINT_DB / 10))
+    rise = int(np.argmax(smooth >= heard))
+    # The smoothing began to rise this much before the sound did.
+    rise += int(np.argmax(power[rise:][:_SMOOTHED_HOPS] >= heard))
+    fall = int(np.flatnonzero(smooth >= usual * 10 ** (-_FAINT_DB / 10))[-1]) + 1
+    first = max(min(rise, fall) - 1, 0) * hop
+    return first, len(samples) if fall == count else fall * hop
 
 
-def _fitted(
-    part: Part, samples: Samples, sounding: tuple[int, int], max_stretch: float
-) -> Placement:
-    rate, speed = part.source.sample_rate, 2 ** (part.semitones / 12)
-    # A bridge is played through, whatever its level does.
-    first = sounding[0] if part.half != "closing" and not part.is_bridged else 0
-    last = sounding[1] if part.half != "opening" and not part.is_bridged else len(samples)
-    if not part.is_held:
-        last, max_stretch = len(samples), 1
-    own, halves = last - first, 1 if part.half is None else 2
-    duration = part.end - part.start
-    if duration > own / rate / speed * max_stretch + SAME_LENGTH:
-        duration = own / rate / speed * max_stretch
-    lacking = round(duration * speed * rate) - own
-    jumps = []
-    if lacking > SAME_LENGTH * speed * rate:
-        attack = min(_ATTACK_SECONDS * rate, _ATTACK_SHARE * halves * own)
-        release = min(_RELEASE_SECONDS * rate, _RELEASE_SHARE * halves * own)
-        steady = (
-            first + round(attack * (part.half != "closing")),
-            last - round(release * (part.half != "opening")),
+class _Recorded:
+    """One unit's sound, which may play many target units."""
+
+    def __init__(self, samples: Samples, rate: int) -> None:
+        self._length, self._rate = len(samples), rate
+        self._sounding = sounding_frames(samples, rate)
+        self._jumps_within = cache(partial(smooth_jumps, samples, rate))
+
+    def fitted(self, part: Part, max_stretch: float) -> Placement:
+        rate, speed = self._rate, 2 ** (part.semitones / 12)
+        first, last = self._played_frames(part)
+        own, duration = (last - first) / rate / speed, part.end - part.start
+        longest = own * max_stretch if part.is_held else own
+        if duration > longest + SAME_LENGTH:
+            duration = longest
+        jumps = []
+        if duration > own + SAME_LENGTH and last > first:
+            offered = self._jumps_within(self._steady_frames(part, first, last))
+            jumps = enough_jumps(offered, round((duration - own) * speed * rate))
+        read = duration * speed - sum(back for _, back in jumps) / rate
+        source_start = part.source_start + first / rate
+        if part.half == "closing":
+            source_start = part.source_end - (self._length - last) / rate - read
+        return Placement(
+            part.source,
+            source_start,
+            part.start,
+            duration,
+            has_clean_edges=part.half is None,
+            layer=part.layer,
+            transposition=part.semitones,
+            stretch=duration * speed / read if jumps else 1.0,
+            jumps=tuple((part.source_start + frame / rate, back / rate) for frame, back in jumps),
         )
-        jumps = plan_jumps(samples, rate, steady, lacking)
-    read = duration * speed - sum(back for _, back in jumps) / rate
-    source_start = part.source_start + first / rate
-    if part.half == "closing":
-        source_start = part.source_end - (len(samples) - last) / rate - read
-    return Placement(
-        part.source,
-        source_start,
-        part.start,
-        duration,
-        has_clean_edges=part.half is None,
-        layer=part.layer,
-        transposition=part.semitones,
-        stretch=duration * speed / read if jumps else 1.0,
-        jumps=tuple((part.source_start + frame / rate, back / rate) for frame, back in jumps),
-    )
+
+    def _played_frames(self, part: Part) -> tuple[int, int]:
+        """A bridge is played through whatever its level does, and a stroke to its end."""
+        if part.is_bridged:
+            return 0, self._length
+        first, last = self._sounding
+        return (
+            0 if part.half == "closing" else first,
+            last if part.is_held and part.half != "opening" else self._length,
+        )
+
+    def _steady_frames(self, part: Part, first: int, last: int) -> tuple[int, int]:
+        whole = (last - first) * (1 if part.half is None else 2)
+        attack = round(min(_ATTACK_SECONDS * self._rate, _ATTACK_SHARE * whole))
+        release = round(min(_RELEASE_SECONDS * self._rate, _RELEASE_SHARE * whole))
+        return first + attack * (part.half != "closing"), last - release * (part.half != "opening")
