@@ -9,6 +9,7 @@ from pathlib import Path
 
 import psycopg2
 import pytest
+from tests.support.server import running_server
 
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
@@ -130,3 +131,17 @@ def sonic_pi():
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("the Debian package sonic-pi-samples is not installed")
     return SONIC_PI
+
+
+@pytest.fixture(scope="session")
+def server(postgres, template_database, tmp_path_factory):
+    """One server for the tests of the API and the explorer, kept apart by their corpora."""
+    with postgres.database(template_database) as name:
+        settings = Settings(home=tmp_path_factory.mktemp("home"), database_url=postgres.url(name))
+        with running_server(settings) as running:
+            yield running
+
+
+@pytest.fixture
+def corpus():
+    return f"corpus_{uuid.uuid4().hex[:8]}"

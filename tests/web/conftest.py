@@ -1,10 +1,7 @@
 import os
 
 import pytest
-from tests.api.conftest import corpus, server
 from tests.support.browser import chromium_path, exploring, running_browser
-
-__all__ = ["corpus", "server"]
 
 
 # Playwright keeps an event loop running in this thread, which other modules' tests must not meet.

@@ -81,7 +81,7 @@ def test_names_that_hold_markup_stay_text(explorer, server):
         expect(page.locator(selector)).to_contain_text(MARKUP)
         assert page.locator("b, img[src=x]").count() == 0
 
-    explorer.open(f"library?sound={sound}")
+    explorer.open(f"library?sound={sound}&search=onerror")
     for selector in ("tbody", ".trees", ".title"):
         expect_text_in(selector)
     explorer.link("Open").click()
