@@ -202,8 +202,8 @@ def test_a_long_target_unit_is_filled_with_grains_that_never_clip(start):
         answers = live.flush()
     assert [answer["tag"] for answer in answers] == [7] * 22
     assert answers[-1]["end"] == pytest.approx(1)
-    assert max(answer["gain_db"] for answer in answers) < 11
     assert 0.9 < np.abs(live.audio).max() <= 1
+    assert np.mean(np.abs(live.audio) == 1) < 0.02
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,9 @@ def test_a_unit_can_be_played_from_the_fetched_file(patch):
     patch.send("values", "note", "A4", "level", -30.0, "tag", 5)
     replies = patch.until("unit")
     _, sound_id, start, end, _, _, gain, *_, name, tag = replies["unit"][0]
-    plain = [paths[sound_id], round(start * RATE), end - start, 10 ** (gain / 20), 1]
-    assert replies["play"][0] == pytest.approx(plain, rel=1e-4)
+    path, *numbers = replies["play"][0]
+    assert path == paths[sound_id]
+    assert numbers == pytest.approx([start * RATE, end - start, 10 ** (gain / 20), 1], rel=1e-4)
     assert (name, tag) == ("osc-sweep.wav", 5)
     played = soundfile.read(paths[sound_id])[0][round(start * RATE) : round(end * RATE)]
     assert peak_hertz(played, RATE) == pytest.approx(440, rel=0.04)

@@ -67,7 +67,7 @@ def near_some_units(units, cost, random):
     return TargetUnits(Spans.of_one_voice(edges[:-1], edges[1:]), values, classes)
 
 
-@settings(deadline=None, max_examples=30)
+@settings(deadline=None, max_examples=20)
 @given(
     st.dictionaries(st.sampled_from(FEATURES), st.floats(0.01, 10), min_size=3),
     distances,

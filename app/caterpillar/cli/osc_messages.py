@@ -94,7 +94,7 @@ def _by_name(arguments: Arguments) -> Json:
 def _values(arguments: Arguments) -> Json:
     # Max and Pd cannot send nil.
     values = {name: None if x == "none" else x for name, x in _by_name(arguments).items()}
-    own = {name: values.pop(name) for name in ("duration", "tag") if name in values}
+    own: Json = {name: values.pop(name) for name in ("duration", "tag") if name in values}
     return {"type": "values", "values": values, **own}
 
 

@@ -91,7 +91,8 @@ class _Comparison:
             distances = self._shortfall(term) if term.is_asymmetric else self._squared(term)
             if term.otherwise is not None and not np.isnan(wanted):
                 is_missing = self.pool.columns[term.feature].is_missing[self.rows]
-                distances = distances * ~is_missing + np.float32(term.otherwise) * is_missing
+                distances *= ~is_missing
+                distances += np.float32(term.otherwise) * is_missing
             distances *= term.weight
             yield short_name(term.feature), distances
         for item in self.cost.class_terms:

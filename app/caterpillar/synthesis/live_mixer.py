@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from caterpillar.analysis.live_curves import Grain
 from caterpillar.audio.types import Samples
@@ -16,6 +17,8 @@ from caterpillar.synthesis.takes import Clip, OutputFormat, reading_of, take_of
 
 LEAD_SECONDS = 0.005
 """The stream runs this late, so that a join can fade before an attack instead of over it."""
+# A dip for a peak takes this long to go down, and as long to come back.
+_DIP_SECONDS = 0.01
 # Beyond either, the oldest of the units that ring on are faded out.
 _MOST_VOICES, _MOST_SAMPLES = 32, 1 << 24
 
@@ -63,8 +66,8 @@ class LiveMixer:
         transform: TransformOptions,
         read: Callable[[int, int], Samples],
         heard: Grain | None,
-    ) -> Placement:
-        """`read` gives frames of the source. Gives the unit, turned down if it would clip."""
+    ) -> None:
+        """`read` gives frames of the source."""
         reach = Fade(outside=min(transform.crossfade, unit.duration))
         wide = replace(unit, fade_in=Fade(outside=self.delay), fade_out=reach)
         output = OutputFormat(self.sample_rate, self.channels, 0)
@@ -72,9 +75,7 @@ class LiveMixer:
         take = take_of(read(reading.first, reading.last), wide, wide, reading, output)
         if heard and transform.gain == "envelope":
             take = self._enveloped(take, unit, heard, transform)
-        played = take.between(self._frame(unit.start), self._frame(unit.end))
-        headroom = -20 * math.log10(max(float(np.abs(played).max(initial=0)), 1e-10))
-        unit = replace(unit, gain_db=min(unit.gain_db, max(headroom, 0)))
+        take = self._limited(take, 10 ** (-unit.gain_db / 20))
 
         window = self._window(unit.start, reach.outside, unit.has_clean_edges)
         voice = _Voice(unit, take, self._rise(unit, *window), self._own_fall(unit, reach.outside))
@@ -82,7 +83,6 @@ class LiveMixer:
             self._join(self._voices[-1], voice, reach.outside)
         self._voices.append(voice)
         self._make_room()
-        return unit
 
     def mix_until(self, time: float) -> Samples:
         """(frames, channels), from where the last block ended."""
@@ -109,6 +109,15 @@ class LiveMixer:
         curve = gain_curve(heard.curves.values["hop_power"][hops], present, transform.max_gain_db)
         places, middles = np.arange(take.span.start, take.span.stop), (frames[:-1] + frames[1:]) / 2
         gains = np.interp(places, middles, 10 ** ((curve - unit.gain_db) / 20))
+        return Clip(take.first_frame, take.samples * gains.astype(np.float32)[:, None])
+
+    def _limited(self, take: Clip, ceiling: float) -> Clip:
+        """With a smooth dip in gain around each peak above `ceiling`."""
+        if np.abs(take.samples).max(initial=0) <= ceiling:
+            return take
+        size = self._frame(_DIP_SECONDS) | 1
+        allowed = ceiling / np.maximum(np.abs(take.samples).max(axis=1), ceiling)
+        gains = uniform_filter1d(minimum_filter1d(allowed, size), size)
         return Clip(take.first_frame, take.samples * gains.astype(np.float32)[:, None])
 
     def _frame(self, time: float) -> int:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from caterpillar.cli.client import Json
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, warn
 from caterpillar.cli.files import printable
@@ -59,7 +60,7 @@ def osc(
 
     changes = recipe_changes(recipe, settings)
     require_corpus(corpus, changes)
-    start = {"type": "start", "corpus": corpus, "preset": preset, "recipe": changes}
+    start: Json = {"type": "start", "corpus": corpus, "preset": preset, "recipe": changes}
     start |= {"lookahead": lookahead, "features": feature or [], "audio": audio}
     start |= {"input": None if input_rate is None else {"sample_rate": input_rate}}
     folder = folder and _made(folder)

@@ -17,6 +17,7 @@ LIVE_SETTINGS = (
     *("corpus", "segment", "unit_types", "filters", "weights", "distances", "penalties"),
     *("seed", "join", "output", "target.segment", "target.silence_db", "target.given_weight"),
     *("search.candidates", "search.continuation", "search.variation", "search.alternatives"),
+    "search.preselection",
     *("constraints.all_different", "constraints.min_gap", "constraints.ban"),
     *("transform.gain", "transform.max_gain_db", "transform.duration", "transform.crossfade"),
     *("transform.max_transposition", "transform.transposition_cost", "transform.pitch_from"),
@@ -53,6 +54,8 @@ def _unfit(recipe: Recipe) -> Iterator[tuple[str, Any, str | None]]:
         yield "transform.duration", "target", "Use target, fit, ring or natural."
     if recipe.transform.max_stretch > MOST_STRETCH:
         yield "transform.max_stretch", MOST_STRETCH, f"Use at most {MOST_STRETCH}."
+    if recipe.search.preselection == "indexed":
+        yield "search.preselection", "exact", "Every unit is compared. Leave it out."
     if recipe.search.candidates > MOST_CANDIDATES:
         yield "search.candidates", MOST_CANDIDATES, f"Use at most {MOST_CANDIDATES}."
     if recipe.target.segment and parse_segmentation(recipe.target.segment).mode != "grain":

@@ -92,7 +92,8 @@ class LiveSearch:
         start = now + sum(step.wish.least_seconds for step in self._waiting)
         indices = self._candidates(wish, before, start)
         terms = self._pool.terms(wish.cost, wish.target, indices)
-        costs = reach = np.sum([np.zeros(len(indices)), *terms.values()], axis=0)
+        table = np.array(list(terms.values()), np.float64).reshape(len(terms), len(indices))
+        costs = reach = table.sum(axis=0)
         if len(indices) and self._recipe.search.variation:
             costs = reach = with_chance(costs, self._recipe.search.variation, self._random)
         joins = None

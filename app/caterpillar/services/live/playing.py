@@ -75,7 +75,7 @@ class Player:
         unit = replace(unit, duration=duration, gain_db=pick.gain_db)
         if self.mixer:
             read = partial(_pages.read, sound.content_hash, lambda: self._seekable(sound))
-            unit = self.mixer.start(unit, transform, read, pick.wish.heard)
+            self.mixer.start(unit, transform, read, pick.wish.heard)
         self.now = unit.end if transform.duration == "natural" else part.end
         return Played(pick, sound.name, unit, self.now)
 

@@ -100,6 +100,8 @@ def _with_every_feature(recipe: Recipe, vocabulary: Vocabulary, given: Iterable[
         update={
             "weights": dict.fromkeys(recipe.weights, 1.0),
             "join": recipe.join.model_copy(update=join),
+            # No index is searched, so none is built.
+            "search": recipe.search.model_copy(update={"preselection": "exact"}),
             "target": recipe.target.model_copy(update={"given_weight": 1.0}),
         }
     )
