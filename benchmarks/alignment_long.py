@@ -48,9 +48,9 @@ def main():
         writer = multiprocessing.Process(target=write_piece, args=(Path(folder), arguments.minutes))
         writer.start()
         writer.join()
-        words = f"align audio.wav score.mid -o notes.csv --reference true.csv --method {arguments.method}"
+        words = "align audio.wav score.mid -o notes.csv --reference true.csv --method"
         command = subprocess.Popen(
-            [sys.executable, "-m", "caterpillar.cli", *words.split()], cwd=folder
+            [sys.executable, "-m", "caterpillar.cli", *words.split(), arguments.method], cwd=folder
         )
         _, status, usage = os.wait4(command.pid, 0)
     print(f"peak memory {usage.ru_maxrss / 1024:.0f} MB, {usage.ru_utime + usage.ru_stime:.0f} s")

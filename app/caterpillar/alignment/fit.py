@@ -66,8 +66,9 @@ def remarks(alignment: Alignment) -> list[str]:
     said = []
     if missing := [each.note for each in alignment.notes if not each.is_played]:
         said.append(
-            f"Notes of the score that are not played: {len(missing):,} of {len(alignment.notes):,}, "
-            f"between {missing[0].start:.1f} and {missing[-1].start:.1f} s of the score."
+            f"Notes of the score that are not played: {len(missing):,} of "
+            f"{len(alignment.notes):,}, between {missing[0].start:.1f} and "
+            f"{missing[-1].start:.1f} s of the score."
         )
     if extras := alignment.extra_passages:
         shown = ", ".join(f"{start:.1f} to {end:.1f} s" for start, end in extras[:5])

@@ -73,13 +73,14 @@ def reference_onsets(notes: Sequence[Note], reference: Reference) -> Floats:
             if len(marks) != len(indices):
                 of_pitch = "" if pitch is None else f" of pitch {pitch}"
                 raise InvalidInputError(
-                    f"The reference has {len(marks)} notes{of_pitch}, and the score {len(indices)}.",
+                    f"The reference has {len(marks)} notes{of_pitch}, "
+                    f"and the score {len(indices)}.",
                     fix="Give it the columns score_time, midi_pitch and start.",
                 )
             onsets[indices] = [mark.onset for mark in marks]
             continue
         places = np.array(
-            [notes[i].start_beat if reference.in_beats else notes[i].start for i in indices]
+            [notes[i].start_beat if reference.in_beats else notes[i].start for i in indices], float
         )
         for mark in marks:
             distances = np.abs(places - (mark.place or 0))

@@ -22,9 +22,13 @@ class Kind:
     """Raises UnreadableFileError for content that is not of this kind."""
     mode: str
     """How a sound that comes with it is cut by default."""
+    noun: str
 
 
-KINDS: Mapping[str, Kind] = {SCORE: Kind(read_score, "score"), LABELS: Kind(read_labels, "labels")}
+KINDS: Mapping[str, Kind] = {
+    SCORE: Kind(read_score, "score", "a score"),
+    LABELS: Kind(read_labels, "labels", "labels"),
+}
 """A sound that comes with several is cut by the first that serves."""
 
 
@@ -46,7 +50,7 @@ class Sidecar:
             KINDS[self.kind].check(self.content)
         except UnreadableFileError as error:
             return UnreadableFileError(
-                f"{self.name} cannot be read as {'a score' if self.kind == SCORE else self.kind}. {error.detail}",
+                f"{self.name} cannot be read as {KINDS[self.kind].noun}. {error.detail}",
                 received=error.received,
                 allowed=error.allowed,
                 fix=error.fix,

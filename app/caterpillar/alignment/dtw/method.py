@@ -7,6 +7,7 @@ import numpy as np
 from caterpillar.alignment.bands import FRAME_RATE, Recording
 from caterpillar.alignment.dtw.passes import Warp, warp
 from caterpillar.alignment.dtw.warping import PATH_STEPS
+from caterpillar.alignment.onsets.refinement import refine_onsets
 from caterpillar.alignment.result import EventTimes
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import Score, ScoreEvent
@@ -22,7 +23,8 @@ def locate_events(
             f"There is no path type '{path_type}'.", received=path_type, allowed=list(PATH_STEPS)
         )
     notes = [note for note in score.notes if not note.is_drum]
-    return _event_times(warp(recording.bands, notes, path_type), events, recording.duration)
+    rough = _event_times(warp(recording.bands, notes, path_type), events, recording.duration)
+    return refine_onsets(recording, score.notes, events, rough)
 
 
 def _event_times(found: Warp, events: Sequence[ScoreEvent], duration: float) -> EventTimes:
