@@ -2,7 +2,8 @@
 
 Run as `python -m benchmarks.follower_default`, after any change to the HMM's features or states.
 It hears the development performances and some further instruments, each also spoiled at random,
-and neither a held-out instrument nor a real recording. It needs timgm6mb-soundfont too.
+and additive tones; never a held-out instrument or a real recording.
+It needs the Debian package timgm6mb-soundfont too.
 """
 
 import itertools
@@ -22,6 +23,7 @@ from benchmarks.alignment_renders import (
     performances,
     reverberate,
 )
+from caterpillar.alignment.bands import hertz
 from caterpillar.alignment.hmm.lessons import Example, Lessons, draw_lessons
 from caterpillar.alignment.hmm.training import fit_model, untrained_model
 from caterpillar.alignment.signal import SAMPLE_RATE, mono_signal
@@ -33,7 +35,8 @@ FURTHER_INSTRUMENTS = {
 }  # fmt: skip
 SOUNDFONTS = [SOUNDFONT, SOUNDFONT.with_name("TimGM6mb.sf2")]
 FRAMES_PER_PERFORMANCE = 400
-PASSES = 40
+ADDITIVE_PERFORMANCES = 250
+PASSES = 25
 
 
 def all_performances():
@@ -49,12 +52,48 @@ def all_performances():
         yield Performance(str(number), {}, score, played, soundfont=soundfont)
 
 
+def additive(played, random):
+    """A random timbre. Sampled instruments never stop as abruptly as some real ones do."""
+    signal = np.zeros(int((played.duration + random.uniform(0.5, 3)) * SAMPLE_RATE), np.float32)
+    levels = random.random(random.integers(1, 10)) ** 2
+    levels /= np.arange(1, len(levels) + 1) ** random.uniform(0.3, 1.5) * levels.max()
+    levels[0] += 0.1
+    attack, release = np.exp(random.uniform(np.log(0.002), np.log([0.03, 0.04])))
+    decay = random.uniform(0, 4)
+    for note in played.notes:
+        times = (
+            np.arange(int((note.end - note.start) * SAMPLE_RATE), dtype=np.float32) / SAMPLE_RATE
+        )
+        frequency = float(hertz(note.pitch + random.normal(0, 0.08)))
+        wave = sum(
+            level * np.sin(2 * np.pi * number * frequency * times)
+            for number, level in enumerate(levels, 1)
+            if 2 * number * frequency < SAMPLE_RATE
+        )
+        shape = np.minimum(np.minimum(times / attack, times[::-1] / release), 1)
+        shape *= np.exp(-decay * times) * (note.velocity / 127) ** 2
+        signal[int(note.start * SAMPLE_RATE) :][: len(times)] += 0.2 * wave * shape
+    return signal + random.normal(0, 10 ** random.uniform(-6, -2.5), len(signal)).astype(np.float32)
+
+
+def examples(random):
+    for performance in all_performances():
+        signal = mono_signal(performance.audio())
+        yield signal, performance
+        yield spoiled(signal, random), performance
+    styles = list(itertools.chain(*STYLES["development"]))
+    for _ in range(ADDITIVE_PERFORMANCES):
+        score = compose(random.choice(styles), random, int(random.integers(48, 80)))
+        played = perform(score, random.choice(ARTICULATIONS), random)
+        yield additive(played, random), Performance("additive", {}, score, played)
+
+
 def spoiled(signal, random):
     """With some of vibrato, a room, another colour and noise, at another level."""
     if random.random() < 0.5:
         times = np.arange(len(signal)) / SAMPLE_RATE
-        hertz, depth = random.uniform(4.5, 7), random.uniform(0.003, 0.02)
-        sway = depth / hertz * np.sin(2 * np.pi * hertz * times)
+        rate, depth = random.uniform(4.5, 7), random.uniform(0.003, 0.02)
+        sway = depth / rate * np.sin(2 * np.pi * rate * times)
         drift = random.uniform(0, 0.012) * np.sin(2 * np.pi * 0.7 * times) / 0.7
         signal = np.interp(times + (sway + drift) / (2 * np.pi), times, signal)
     if random.random() < 0.6:
@@ -68,12 +107,10 @@ def spoiled(signal, random):
 
 def main():
     random, parts = np.random.default_rng(0), []
-    for performance in all_performances():
-        signal = mono_signal(performance.audio())
+    for signal, performance in examples(random):
         ends = np.array([note.end for note in performance.played.notes])
-        for version in (signal, spoiled(signal, random)):
-            example = Example(version, performance.score, performance.onsets, ends)
-            parts.append(draw_lessons(example, random, FRAMES_PER_PERFORMANCE))
+        example = Example(signal, performance.score, performance.onsets, ends)
+        parts.append(draw_lessons(example, random, FRAMES_PER_PERFORMANCE))
     lessons = Lessons.joined(parts)
     parts.clear()
     fit = fit_model(untrained_model(random), lessons, random, passes=PASSES, rate=0.005)

@@ -15,7 +15,6 @@ from caterpillar.alignment.signal import Floats
 from caterpillar.formats.scores import Score, ScoreEvent
 
 _MOST_WRONG_STEPS = 3
-# A ghost stands for wrong notes if it lasts about as long as the steps that it passes over.
 _WRONG_NOTE_LENGTHS = (0.4, 3.0)
 
 
@@ -47,16 +46,26 @@ def _step_spans(path: Sequence[Visit], steps: Steps, duration: float) -> Floats:
         visit, stop = path[index], stops[index]
         start, strayed = onset_time(visit.onset), min(onset_time(visit.strayed), stop)
         passed = slice(visit.step + 1, next_step)
-        written, bounds = steps.durations[passed], np.full(next_step - visit.step, stop)
-        if 0 < len(written) <= _MOST_WRONG_STEPS:
-            pace = (strayed - start) / steps.durations[visit.step] if visit.step else 1.0
-            shortest, longest = np.multiply(_WRONG_NOTE_LENGTHS, pace * written.sum())
-            if shortest < stop - strayed < longest:
-                shares = np.cumsum([0, *written]) / written.sum()
-                bounds = strayed + (stop - strayed) * shares
+        pace = (strayed - start) / steps.durations[visit.step] if visit.step else 1.0
+        bounds = _ghost_bounds(steps.durations[passed] * max(pace, 0.01), strayed, stop)
         spans[visit.step] = start, min(onset_time(visit.released), strayed), strayed
         spans[passed] = np.transpose([bounds[:-1], bounds[1:], bounds[1:]])
     return np.maximum.accumulate(spans.ravel()).reshape(spans.shape)
+
+
+def _ghost_bounds(expected: Floats, start: float, stop: float) -> Floats:
+    """(steps + 1,) seconds for the steps that a ghost passes over, given their durations.
+
+    The last few share its time if that is about as long as theirs: they are wrong notes, or the
+    first after a jump, which is only looked for once the ghost leads. The others get no time.
+    """
+    bounds = np.full(len(expected) + 1, start)
+    totals = np.cumsum(expected[::-1])[:_MOST_WRONG_STEPS]
+    if len(totals) and _WRONG_NOTE_LENGTHS[0] * totals[0] < stop - start:
+        count = int(np.abs(np.log(totals / (stop - start))).argmin()) + 1
+        if stop - start < _WRONG_NOTE_LENGTHS[1] * totals[count - 1]:
+            bounds[-count:] += (stop - start) * np.cumsum(expected[-count:]) / totals[count - 1]
+    return np.minimum(bounds, stop)
 
 
 def _in_score_order(path: Sequence[Visit]) -> list[int]:

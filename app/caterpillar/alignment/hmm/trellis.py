@@ -28,11 +28,11 @@ _RELEASE_COST = 1.5
 # From a step's ghost to the next step (an extra note), the one after (a wrong or a missed note)...
 _RETURN_COSTS = np.array([2.0, 2.0, 4.5, 6.0])
 _ONWARD = np.arange(len(_RETURN_COSTS) + 1)
-_GHOST_BIAS = 0.0
 _GHOST_HANDICAP = 0.7
 _PUNCTUALITY = 7.0
 _LEAST_HAZARD, _IDLE_HAZARD = 1e-4, 0.005
 _PAUSE_CHANCE = 0.02
+_SURE_RELEASE = 3.0
 _BEAM = 40.0
 _FURTHEST_JUMP = 1500
 _IMPOSSIBLE = -1e30
@@ -81,10 +81,13 @@ class Trellis:
 
         rows = features(self._steps, self._steps.sounds[self.band], views, cues)
         ratios = self._model.log_ratios(rows)
+        # Silence says nothing about the place, and small preferences would add up over a pause.
+        releases = ratios[:, RELEASE]
+        releases[releases > _SURE_RELEASE] = releases.max()
         scores[:, :GHOST] += _FRAME_WEIGHT * ratios
         # After an extra note, the ghost waits out the written one or the silence.
         waiting = ratios[:, SUSTAIN:].max(axis=1) - _GHOST_HANDICAP
-        scores[:, GHOST] += _FRAME_WEIGHT * np.maximum(waiting, _GHOST_BIAS)
+        scores[:, GHOST] += _FRAME_WEIGHT * np.maximum(waiting, 0)
         best = scores.argmax()
         scores -= scores.flat[best]
         is_lost = best % STATE_COUNT == GHOST
