@@ -18,6 +18,7 @@ from caterpillar.store.viewer import KEEPER, NOBODY
 
 SOCKET_PROTOCOL = "bearer"
 """A web page cannot give a socket headers, so it offers the subprotocols `bearer` and a token."""
+_PROXY_HEADERS = ("forwarded", "x-forwarded-for", "x-real-ip")
 _SAME_FOR_ALL = ("", "web", "health", "docs", "openapi.json", "static-offline-docs")
 
 
@@ -66,7 +67,9 @@ def _credentials(connection: HTTPConnection) -> Credentials:
     if len(protocols) == 2 and protocols[0] == SOCKET_PROTOCOL:
         bearer = protocols[1]
     cookie = connection.cookies.get(cookie_name(connection)) if _is_own_page(connection) else None
-    return Credentials(connection.client.host if connection.client else "", bearer, cookie)
+    address = connection.client.host if connection.client else ""
+    is_forwarded = any(name in connection.headers for name in _PROXY_HEADERS)
+    return Credentials(address, is_forwarded, bearer, cookie)
 
 
 def _is_own_page(connection: HTTPConnection) -> bool:

@@ -132,7 +132,8 @@ async def _while_admitted(websocket: WebSocket) -> AsyncIterator[None]:
 
     try:
         async with asyncio.timeout(None) as deadline:
-            watcher = asyncio.create_task(watch(await look()))
+            viewer = websocket.state.caller.viewer
+            watcher = asyncio.create_task(watch({(viewer.id, viewer.role), *await look()}))
             try:
                 yield
             finally:

@@ -42,7 +42,7 @@ def class_commands(kind: str, help: str) -> typer.Typer:
         if as_json:
             print_json(items)
             return
-        by_name = {item["name"]: item for item in items}
+        by_name = {item["name"]: item for item in sorted(items, key=lambda item: item["is_yours"])}
         roots = [item for item in items if not by_name.keys() & item["parents"]]
         print_table([row for root in roots for row in _tree(root, by_name)])
         if not items:
@@ -87,9 +87,9 @@ def report_deletion(deleted: Json) -> None:
     say(f"Deleted {_quoted(deleted['names'])}, and {sounds}.")
 
 
-def _tree(item: Json, by_name: Mapping[str, Json], depth: int = 0) -> Iterator[Json]:
+def _tree(item: Json, by_name: Mapping[str, Json], above: tuple[str, ...] = ()) -> Iterator[Json]:
     yield {
-        "name": "  " * depth + item["name"],
+        "name": "  " * len(above) + item["name"],
         "sounds": item["sound_count"],
         "units": item["unit_count"],
         "seconds": item["duration"],
@@ -97,8 +97,9 @@ def _tree(item: Json, by_name: Mapping[str, Json], depth: int = 0) -> Iterator[J
         "description": " ".join(item["description"].split()),
     }
     for child in item["children"]:
-        if child in by_name:
-            yield from _tree(by_name[child], by_name, depth + 1)
+        # Two accounts may have put categories of the same names under each other.
+        if child in by_name and child not in above:
+            yield from _tree(by_name[child], by_name, (*above, item["name"]))
 
 
 def _without(item: Json, former: list[str]) -> list[str]:

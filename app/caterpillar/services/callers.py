@@ -19,6 +19,8 @@ SIGN_IN_LIFETIME = timedelta(days=30)
 @dataclass(frozen=True)
 class Credentials:
     address: str
+    is_forwarded: bool
+    """A proxy on this machine makes anyone's request come from loopback."""
     bearer: str | None = field(default=None, repr=False)
     cookie: str | None = field(default=None, repr=False)
 
@@ -101,7 +103,8 @@ def _identify(context: Context, connection: Connection, credentials: Credentials
     if secret and (token := tokens.use_token(connection, secret)):
         return Caller(context.viewer_for(token.account_id, token.account, token.role), token)
     address = _parsed(credentials.address)
-    if address and address.is_loopback and not accounts.has_accounts(connection):
+    is_local = address is not None and address.is_loopback and not credentials.is_forwarded
+    if is_local and not accounts.has_accounts(connection):
         return Caller(KEEPER)
     return Caller(NOBODY)
 

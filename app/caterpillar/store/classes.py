@@ -17,9 +17,9 @@ _DESCRIBED = f"""
     SELECT class.*, summary.file_count AS sound_count, summary.unit_count, summary.duration,
            sees_all() OR class.owner_id IS NOT DISTINCT FROM acting_account() AS is_yours,
            CASE WHEN class.kind = 'corpus' THEN {visibility_sql("class.id")} END AS visibility,
-           ARRAY(SELECT name FROM is_a JOIN seen ON seen.id = parent_id
+           ARRAY(SELECT DISTINCT name FROM is_a JOIN seen ON seen.id = parent_id
                  WHERE child_id = class.id AND is_a.kind = 'given' ORDER BY 1) AS parents,
-           ARRAY(SELECT name FROM is_a JOIN seen ON seen.id = child_id
+           ARRAY(SELECT DISTINCT name FROM is_a JOIN seen ON seen.id = child_id
                  WHERE parent_id = class.id AND is_a.kind = 'given' ORDER BY 1) AS children
     FROM corpus_summary summary JOIN seen class ON class.id = corpus_id
     WHERE corpus_id = ANY (CAST(:ids AS integer[]))
