@@ -1,18 +1,23 @@
-"""A stretch of a sound: its samples, its waveform or its spectrogram."""
+"""A stretch of a sound, a recorded target or a synthesis: its samples, its waveform or its spectrogram."""
 
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from threading import Lock
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from sqlalchemy import Row
 
 from caterpillar.audio import pictures
-from caterpillar.audio.decode import Audio, read_spans
+from caterpillar.audio.decode import Audio, probe, read_spans
 from caterpillar.errors import ConflictError, InvalidInputError
 from caterpillar.services.context import Context
 from caterpillar.services.playable import playable_path
 from caterpillar.services.sounds import get_sound
+from caterpillar.services.syntheses import rendered_wav
+from caterpillar.services.targets import get_recording
 
 LONGEST_AUDIO_SECONDS = 60
 
@@ -57,7 +62,7 @@ class Excerpt:
         return np.clip(np.round(decibels - pictures.FLOOR_DB), 0, 255).astype(np.uint8)
 
 
-def open_excerpt(context: Context, sound_id: int, start: float, end: float | None) -> Excerpt:
+def open_sound_excerpt(context: Context, sound_id: int, start: float, end: float | None) -> Excerpt:
     """Seconds. An end beyond the sound's, or none, is the sound's."""
     sound = get_sound(context, sound_id)
     if sound.sample_count is None:
@@ -66,20 +71,44 @@ def open_excerpt(context: Context, sound_id: int, start: float, end: float | Non
             received=sound.status,
             fix="Wait for its job, or add it again.",
         )
-    rate = round(sound.sample_rate)
-    first = round(min(start, sound.duration) * rate)
-    last = round(min(sound.duration if end is None else end, sound.duration) * rate)
+    return _between(_seekable_path(context, sound), sound.sample_rate, sound.duration, start, end)
+
+
+def open_target_excerpt(
+    context: Context, target_id: int, start: float, end: float | None
+) -> Excerpt:
+    target = get_recording(context, target_id)
+    path = _seekable_path(context, target)
+    return _between(path, target.sample_rate, target.duration, start, end)
+
+
+def open_synthesis_excerpt(
+    context: Context, synthesis_id: int, start: float, end: float | None
+) -> Excerpt:
+    path = rendered_wav(context, synthesis_id)
+    info = probe(path)
+    return _between(path, info.sample_rate, info.duration, start, end)
+
+
+def _seekable_path(context: Context, file: Row[Any]) -> Path:
+    # A lossy file would be decoded from its beginning for every excerpt.
+    if file.bits is not None and file.format in ("wav", "flac", "aiff"):
+        return context.blobs.local_path(file.content_hash)
+    with _converting[file.id % len(_converting)]:
+        return playable_path(context, file, "wav")
+
+
+def _between(
+    path: Path, sample_rate: float, duration: float, start: float, end: float | None
+) -> Excerpt:
+    rate = round(sample_rate)
+    first = round(min(start, duration) * rate)
+    last = round(min(duration if end is None else end, duration) * rate)
     if first >= last:
         raise InvalidInputError(
             "No sample of the sound lies between start and end.",
             received={"start": start, "end": end},
-            allowed=f"0 to {sound.duration:g} s",
+            allowed=f"0 to {duration:g} s",
             fix="Give a start before the end, and within the sound.",
         )
-    # A lossy file would be decoded from its beginning for every excerpt.
-    if sound.bits is not None and sound.format in ("wav", "flac", "aiff"):
-        path = context.blobs.local_path(sound.content_hash)
-    else:
-        with _converting[sound.id % len(_converting)]:
-            path = playable_path(context, sound, "wav")
     return Excerpt(partial(read_spans, path), rate, first, last)

@@ -24,10 +24,15 @@ def get_report(context: Context, synthesis_id: int) -> dict[str, Any]:
 
 
 def list_syntheses(
-    context: Context, target_id: int | None, parent_id: int | None, after_id: int, count: int
+    context: Context,
+    target_id: int | None,
+    parent_id: int | None,
+    is_free: bool | None,
+    after_id: int,
+    count: int,
 ) -> list[Row[Any]]:
     with context.engine.connect() as connection:
-        return syntheses.list_syntheses(connection, target_id, parent_id, after_id, count)
+        return syntheses.list_syntheses(connection, target_id, parent_id, is_free, after_id, count)
 
 
 def delete_synthesis(context: Context, synthesis_id: int) -> None:

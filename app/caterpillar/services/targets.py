@@ -7,7 +7,7 @@ from typing import IO, Any
 from sqlalchemy import Connection, Row
 
 from caterpillar.audio.decode import probe
-from caterpillar.errors import ConflictError, InvalidInputError, UnreadableFileError
+from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError, UnreadableFileError
 from caterpillar.formats.target_files import HEAD_BYTES, target_format
 from caterpillar.selection.recorded_values import measured_features
 from caterpillar.selection.target_document import TargetDocument, WrittenUnit
@@ -25,6 +25,7 @@ __all__ = [
     "Upload",
     "add_target",
     "delete_target",
+    "get_recording",
     "get_target",
     "list_targets",
     "load_document",
@@ -93,6 +94,15 @@ def add_target(
 def get_target(context: Context, target_id: int) -> Row[Any]:
     with context.engine.connect() as connection:
         return targets.get_target(connection, target_id)
+
+
+def get_recording(context: Context, target_id: int) -> Row[Any]:
+    target = get_target(context, target_id)
+    if target.kind != "recording":
+        raise NotFoundError(
+            f"Target {target_id} is not a recording, so it has no audio.", fix="Synthesise it."
+        )
+    return target
 
 
 def list_targets(

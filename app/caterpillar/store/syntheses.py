@@ -82,16 +82,22 @@ def get_synthesis(connection: Connection, synthesis_id: int, *, keep: bool = Fal
 
 
 def list_syntheses(
-    connection: Connection, target_id: int | None, parent_id: int | None, after_id: int, count: int
+    connection: Connection,
+    target_id: int | None,
+    parent_id: int | None,
+    is_free: bool | None,
+    after_id: int,
+    count: int,
 ) -> list[Row[Any]]:
     query = text(f"""
         {_DESCRIBED} WHERE synthesis.id > :after AND (:target IS NULL OR target_id = :target)
                        AND (:parent IS NULL OR parent_id = :parent)
+                       AND (:free IS NULL OR is_free = :free)
                        AND {owned_sql(connection, "synthesis")}
         ORDER BY synthesis.id LIMIT :count
     """)
-    values = {"target": target_id, "parent": parent_id, "after": after_id, "count": count}
-    return list(connection.execute(query, values))
+    values = {"target": target_id, "parent": parent_id, "free": is_free}
+    return list(connection.execute(query, {**values, "after": after_id, "count": count}))
 
 
 def delete_synthesis(connection: Connection, synthesis_id: int) -> list[str]:

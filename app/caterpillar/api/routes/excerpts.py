@@ -1,18 +1,23 @@
+"""Excerpts and pictures, which are the same for sounds, recorded targets and syntheses."""
+
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
 from fastapi.responses import FileResponse
 from pydantic import Field
 
 from caterpillar.api.arrays import ARRAYS_ANSWER, arrays_response
 from caterpillar.api.audio import AUDIO_ANSWER, AudioFormat, encoded_audio
 from caterpillar.api.dependencies import AppContext
-from caterpillar.api.rules import OPEN
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.audio.pictures import FLOOR_DB, frequency_range
-from caterpillar.services.excerpts import open_excerpt
+from caterpillar.services import excerpts
 
-router = APIRouter(prefix="/sounds/{sound_id}", tags=["sounds"])
+Opener = Callable[[float, float | None], excerpts.Excerpt]
+
+router = APIRouter()
 
 
 class Stretch(Request):
@@ -34,41 +39,66 @@ class SpectrogramQuery(WaveformQuery):
     rows: int = Field(256, ge=1, le=1024)
 
 
-@router.get("/excerpt", response_class=FileResponse, responses=AUDIO_ANSWER, dependencies=OPEN)
-def get_sound_excerpt(
-    context: AppContext, sound_id: PathId, query: Annotated[ExcerptQuery, Query()]
-) -> FileResponse:
-    """Up to a minute of the sound, without fades."""
-    audio = open_excerpt(context, sound_id, query.start, query.end).audio()
-    return encoded_audio(audio, query.format, f"sound-{sound_id}-excerpt")
+def _sound(context: AppContext, sound_id: PathId) -> Opener:
+    return partial(excerpts.open_sound_excerpt, context, sound_id)
 
 
-@router.get("/waveform", response_class=Response, responses=ARRAYS_ANSWER, dependencies=OPEN)
-def get_sound_waveform(
-    context: AppContext, sound_id: PathId, query: Annotated[WaveformQuery, Query()]
-) -> Response:
-    """`peaks` (columns, 3): the least, greatest and RMS sample over all channels.
-
-    There are never more columns than samples. The header has the exact `start` and `end`.
-    """
-    excerpt = open_excerpt(context, sound_id, query.start, query.end)
-    peaks = excerpt.waveform(query.columns)
-    return arrays_response({"peaks": peaks}, start=excerpt.start, end=excerpt.end)
+def _target(context: AppContext, target_id: PathId) -> Opener:
+    return partial(excerpts.open_target_excerpt, context, target_id)
 
 
-@router.get("/spectrogram", response_class=Response, responses=ARRAYS_ANSWER, dependencies=OPEN)
-def get_sound_spectrogram(
-    context: AppContext, sound_id: PathId, query: Annotated[SpectrogramQuery, Query()]
-) -> Response:
-    """`levels` (columns, rows): decibels above the header's `floor_db`; a full sine is at 0 dB.
+def _synthesis(context: AppContext, synthesis_id: PathId) -> Opener:
+    return partial(excerpts.open_synthesis_excerpt, context, synthesis_id)
 
-    Rows rise on a scale of octaves through the header's `hertz`. It also has `start` and `end`.
-    """
-    excerpt = open_excerpt(context, sound_id, query.start, query.end)
-    return arrays_response(
-        {"levels": excerpt.spectrogram(query.columns, query.rows)},
-        start=excerpt.start,
-        end=excerpt.end,
-        floor_db=FLOOR_DB,
-        hertz=frequency_range(excerpt.sample_rate),
-    )
+
+def _add_routes(plural: str, noun: str, find: Callable[[AppContext, int], Opener]) -> None:
+    def route(part: str, *, is_audio: bool = False) -> Callable[[Callable[..., Response]], object]:
+        return router.get(
+            f"/{plural}/{{{noun}_id}}/{part}",
+            name=f"get_{noun}_{part}",
+            tags=[plural],
+            response_class=FileResponse if is_audio else Response,
+            responses=AUDIO_ANSWER if is_audio else ARRAYS_ANSWER,
+        )
+
+    @route("excerpt", is_audio=True)
+    def excerpt(
+        opener: Annotated[Opener, Depends(find)], query: Annotated[ExcerptQuery, Query()]
+    ) -> FileResponse:
+        """Up to a minute of the audio, without fades."""
+        audio = opener(query.start, query.end).audio()
+        return encoded_audio(audio, query.format, f"{noun}-excerpt")
+
+    @route("waveform")
+    def waveform(
+        opener: Annotated[Opener, Depends(find)], query: Annotated[WaveformQuery, Query()]
+    ) -> Response:
+        """`peaks` (columns, 3): the least, greatest and RMS sample over all channels.
+
+        There are never more columns than samples. The header has the exact `start` and `end`.
+        """
+        part = opener(query.start, query.end)
+        peaks = part.waveform(query.columns)
+        return arrays_response({"peaks": peaks}, start=part.start, end=part.end)
+
+    @route("spectrogram")
+    def spectrogram(
+        opener: Annotated[Opener, Depends(find)], query: Annotated[SpectrogramQuery, Query()]
+    ) -> Response:
+        """`levels` (columns, rows): decibels above the header's `floor_db`; a full sine is 0 dB.
+
+        Rows rise on a scale of octaves through the header's `hertz`. It also has `start` and `end`.
+        """
+        part = opener(query.start, query.end)
+        return arrays_response(
+            {"levels": part.spectrogram(query.columns, query.rows)},
+            start=part.start,
+            end=part.end,
+            floor_db=FLOOR_DB,
+            hertz=frequency_range(part.sample_rate),
+        )
+
+
+_add_routes("sounds", "sound", _sound)
+_add_routes("targets", "target", _target)
+_add_routes("syntheses", "synthesis", _synthesis)

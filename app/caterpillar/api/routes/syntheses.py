@@ -41,7 +41,7 @@ def list_syntheses(
     context: AppContext, query: Annotated[SynthesisQuery, Query()]
 ) -> Page[SynthesisOut]:
     rows = syntheses.list_syntheses(
-        context, query.target_id, query.parent_id, query.after_id(), query.limit + 1
+        context, query.target_id, query.parent_id, query.is_free, query.after_id(), query.limit + 1
     )
     return query.page(rows, lambda row: SynthesisOut.model_validate(syntheses.summarise(row)))
 

@@ -19,7 +19,6 @@ from caterpillar.api.schemas.targets import (
     WrittenTarget,
     listed,
 )
-from caterpillar.errors import NotFoundError
 from caterpillar.formats.target_tables import write_target_table
 from caterpillar.selection.target_document import TargetDocument
 from caterpillar.services import targets
@@ -127,10 +126,6 @@ def get_target_audio(
     context: AppContext, target_id: PathId, format: AudioFormat = "wav"
 ) -> FileResponse:
     """A recording, in a format that players read."""
-    target = targets.get_target(context, target_id)
-    if target.kind != "recording":
-        raise NotFoundError(
-            f"Target {target_id} is not a recording, so it has no audio.", fix="Synthesise it."
-        )
+    target = targets.get_recording(context, target_id)
     name = f"{PurePosixPath(target.name).stem or 'target'}.{format}"
     return stored_audio(playable_path(context, target, format), MEDIA_TYPES[format], name)

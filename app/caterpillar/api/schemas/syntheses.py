@@ -63,6 +63,8 @@ class SynthesisQuery(PageQuery):
     target_id: Id | None = None
     parent_id: Id | None = None
     """Only the revisions of this synthesis."""
+    is_free: bool | None = None
+    """Only those made without a target, or only the others."""
 
 
 class OfferedUnit(Answer):
@@ -102,6 +104,8 @@ class SynthesisOut(Answer):
     status: Literal["queued", "running", "succeeded", "failed", "cancelled"]
     error: Problem | None
     target_id: int | None = Field(examples=[40])
+    is_free: bool = Field(examples=[False])
+    """It was made without a target. If not, a `target_id` of null means that its target is gone."""
     parent_id: int | None = Field(examples=[None])
     """The version that this one is a revision of."""
     job_id: int | None = Field(examples=[31])
