@@ -1,10 +1,12 @@
 /**
- * Decoded audio of the corpus, in chunks, so that an hour's recording costs only what is played.
+ * Decoded audio, in chunks, so that an hour's recording costs only what is played.
  * The chunks used longest ago make way when the cache is full.
  */
 
 import { ProblemError, request, url } from "../api/client.js";
 import { SAMPLE_RATE } from "./output.js";
+
+/** @typedef {number | string} Source A sound's id, or a path such as `syntheses/7`. */
 
 /** Chunk n starts at n × CHUNK seconds, and runs on for OVERLAP into the next. */
 export const CHUNK = 6;
@@ -34,20 +36,20 @@ export class SourceCache {
     return this.#loading.size;
   }
 
-  /** The chunk, if it is here. @param {number} soundId @param {number} chunk */
-  peek(soundId, chunk) {
-    const key = `${soundId}/${chunk}`;
+  /** The chunk, if it is here. @param {Source} source @param {number} chunk */
+  peek(source, chunk) {
+    const key = `${source}/${chunk}`;
     const buffer = this.#buffers.get(key);
     if (buffer && this.#buffers.delete(key)) this.#buffers.set(key, buffer);
     return buffer;
   }
 
-  /** @param {number} soundId @param {number} chunk */
-  async load(soundId, chunk) {
-    const key = `${soundId}/${chunk}`;
-    const known = this.peek(soundId, chunk) ?? this.#loading.get(key);
+  /** @param {Source} source @param {number} chunk */
+  async load(source, chunk) {
+    const key = `${source}/${chunk}`;
+    const known = this.peek(source, chunk) ?? this.#loading.get(key);
     if (known) return known;
-    const loading = this.#fetch(soundId, chunk)
+    const loading = this.#fetch(source, chunk)
       .then((buffer) => this.#keep(key, buffer))
       .finally(() => this.#loading.delete(key));
     this.#loading.set(key, loading);
@@ -61,20 +63,21 @@ export class SourceCache {
    */
   async warm(chunks, signal) {
     let room = 0.8 * this.mostBytes;
-    for (const [soundId, chunk] of chunks) {
+    for (const [source, chunk] of chunks) {
       if (signal.aborted || room <= 0) return;
       // A chunk that fails is reported if it is played; until then nobody has asked for it.
-      const buffer = await this.load(soundId, chunk).catch(() => null);
+      const buffer = await this.load(source, chunk).catch(() => null);
       room -= buffer ? bytesOf(buffer) : this.mostBytes / 10;
     }
   }
 
-  /** @param {number} soundId @param {number} chunk */
-  async #fetch(soundId, chunk) {
+  /** @param {Source} source @param {number} chunk */
+  async #fetch(source, chunk) {
     const stretch = { start: chunk * CHUNK, end: (chunk + 1) * CHUNK + OVERLAP };
-    const answer = await request(url(`sounds/${soundId}/excerpt`, stretch));
+    const path = typeof source === "number" ? `sounds/${source}` : source;
+    const answer = await request(url(`${path}/excerpt`, stretch));
     return this.#decoder.decodeAudioData(await answer.arrayBuffer()).catch(() => {
-      const detail = `This browser cannot decode sound ${soundId}.`;
+      const detail = `This browser cannot decode ${path}.`;
       throw new ProblemError({ title: "The sound cannot be played", detail });
     });
   }

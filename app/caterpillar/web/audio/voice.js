@@ -31,9 +31,10 @@ export class Voice {
   /**
    * @param {Output} output
    * @param {Span} span Its end may be Infinity, for the end of the sound.
-   * @param {{when?: number, rate?: number, fade?: number}} [how] `when` is on the audio clock.
+   * @param {{when?: number, rate?: number, fade?: number, path?: string}} [how] `when` is on the
+   *   audio clock. A `path`, such as `syntheses/7`, plays in place of the span's sound.
    */
-  constructor({ context, input }, span, { when, rate = 1, fade = SHORT_FADE } = {}) {
+  constructor({ context, input }, span, { when, rate = 1, fade = SHORT_FADE, path } = {}) {
     /** @param {number} time */
     const onSample = (time) => Math.round(time * context.sampleRate) / context.sampleRate;
     this.span = span;
@@ -48,7 +49,7 @@ export class Voice {
     voices.add(this);
     audioEvents.dispatchEvent(new Event("play"));
     /** Settles when it has sounded. */
-    this.done = this.#play().finally(() => {
+    this.done = this.#play(path ?? span.sound_id).finally(() => {
       voices.delete(this);
       this.#release.disconnect();
     });
@@ -74,14 +75,17 @@ export class Voice {
     return this.begins + (time - this.#from) / this.#rate;
   }
 
-  /** Chunk by chunk, each loaded while the one before it plays, and crossfaded in their overlap. */
-  async #play() {
-    const { sound_id, start, end } = this.span;
+  /**
+   * Chunk by chunk, each loaded while the one before it plays, and crossfaded in their overlap.
+   * @param {import("./sources.js").Source} source
+   */
+  async #play(source) {
+    const { start, end } = this.span;
     let [from, fadeIn] = [this.#from, this.fade];
     /** @type {Promise<unknown> | undefined} */
     let playing;
     for (let chunk = firstChunk(start); ; chunk++) {
-      const buffer = sources.peek(sound_id, chunk) ?? (await sources.load(sound_id, chunk));
+      const buffer = sources.peek(source, chunk) ?? (await sources.load(source, chunk));
       if (this.#stopped) break;
       const reach = chunk * CHUNK + buffer.duration;
       const isLast = end <= reach || buffer.duration < CHUNK + OVERLAP - 0.001;

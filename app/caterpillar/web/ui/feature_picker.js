@@ -13,11 +13,13 @@ import { div, fill } from "./dom.js";
  * @param {Vocabulary} vocabulary
  * @param {string} feature
  * @param {(feature: string) => unknown} onChange
- * @param {{extras?: Option[], only?: (descriptor: Descriptor) => boolean, whole?: boolean}} [offer]
+ * @param {{extras?: Option[], only?: (descriptor: Descriptor) => boolean, whole?: boolean, vectors?: boolean}} [offer]
  *   `extras` come before the descriptors. With `whole`, no characteristic value is asked for.
+ *   With `vectors`, all elements of a vector can be chosen together.
  */
 export function featurePicker(label, vocabulary, feature, onChange, offer = {}) {
   const element = div("row picker");
+  const together = offer.vectors ? [{ value: "", label: "all" }] : [];
   const descriptors = vocabulary.descriptors.filter(offer.only ?? (() => true)).map((item) => ({
     value: item.name,
     label: item.name.replaceAll("_", " "),
@@ -38,7 +40,7 @@ export function featurePicker(label, vocabulary, feature, onChange, offer = {}) 
   /** @param {string} descriptor */
   function begin(descriptor) {
     const known = vocabulary.descriptorOf(descriptor);
-    const first = known && known.width > 1 ? elementsOf(known)[0] : "";
+    const first = known && known.width > 1 && !offer.vectors ? elementsOf(known)[0] : "";
     return change({ descriptor, element: first, characteristic: "mean" });
   }
 
@@ -51,8 +53,11 @@ export function featurePicker(label, vocabulary, feature, onChange, offer = {}) 
       select(label, [...(offer.extras ?? []), ...descriptors], parts.descriptor, begin),
       known &&
         known.width > 1 &&
-        select(`${label}: element`, plainOptions(elementsOf(known)), parts.element, (element) =>
-          change({ ...parts, element }),
+        select(
+          `${label}: element`,
+          [...together, ...plainOptions(elementsOf(known))],
+          parts.element,
+          (element) => change({ ...parts, element }),
         ),
       known?.curve &&
         !offer.whole &&

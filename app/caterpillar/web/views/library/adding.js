@@ -4,6 +4,7 @@ import { link } from "../../shell/router.js";
 import { button, checkbox, field, iconButton, suggesting } from "../../ui/controls.js";
 import { ask } from "../../ui/dialogs.js";
 import { div, fill, h, span } from "../../ui/dom.js";
+import { acceptDrops } from "../../ui/drop.js";
 import { count, whole } from "../../ui/format.js";
 import { segmentPicker } from "../../ui/segment_picker.js";
 import { oncePerFrame } from "../../ui/timing.js";
@@ -18,18 +19,7 @@ const MOST_NOTES = 200;
 
 /** Makes the view a place to drop on, and gives ways to open the file dialogs. @param {Library} library */
 export function acceptFiles(library) {
-  const { root } = library;
-  root.ondragover = (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    root.classList.add("dropping");
-  };
-  root.ondragleave = () => root.classList.remove("dropping");
-  root.ondrop = async (event) => {
-    event.preventDefault();
-    root.classList.remove("dropping");
-    if (event.dataTransfer) await offer(library, await droppedFiles(event.dataTransfer));
-  };
+  acceptDrops(library.root, async (dropped) => offer(library, await droppedFiles(dropped)));
   /** @param {boolean} webkitdirectory */
   const chooser = (webkitdirectory) => {
     const input = h("input", { type: "file", multiple: true, webkitdirectory });

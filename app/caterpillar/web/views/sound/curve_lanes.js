@@ -7,7 +7,7 @@ import { noteName } from "../../ui/format.js";
 import { fitScale, logScale, tickLabel } from "../../ui/scales.js";
 import { line } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
-import { drawPictures, lane, pictures } from "./lane.js";
+import { drawPictures, lane, pictures } from "../../ui/timeline/lane.js";
 
 /** @import { Vocabulary } from "../../api/features.js" */
 /** @import { Curves } from "../../api/types.js" */

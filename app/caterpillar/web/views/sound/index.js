@@ -6,25 +6,18 @@ import { follow } from "../../api/jobs.js";
 import { audition, playButton } from "../../audio/audition.js";
 import { link } from "../../shell/router.js";
 import { selectUnit, selectedUnit } from "../../shell/selection.js";
-import {
-  button,
-  checkbox,
-  emptyState,
-  field,
-  iconButton,
-  plainOptions,
-  select,
-} from "../../ui/controls.js";
+import { button, checkbox, emptyState, field, plainOptions, select } from "../../ui/controls.js";
 import { ask } from "../../ui/dialogs.js";
-import { div, fill, h } from "../../ui/dom.js";
+import { div, fill, h, span } from "../../ui/dom.js";
 import { featurePicker } from "../../ui/feature_picker.js";
 import { onKeys } from "../../ui/keys.js";
 import { segmentPicker } from "../../ui/segment_picker.js";
+import { chooseSound } from "../../ui/sound_chooser.js";
+import { zoomButtons, zoomKeys } from "../../ui/timeline/axis.js";
 import { latestOnly } from "../../ui/timing.js";
 import { curveLane } from "./curve_lanes.js";
 import { inspector } from "./inspector.js";
 import { SoundModel } from "./model.js";
-import { soundChooser } from "./sound_chooser.js";
 import { timeline } from "./timeline.js";
 
 /** @import { Sound } from "../../api/types.js" */
@@ -61,7 +54,6 @@ export async function mount(view) {
     () => ({ sound_id: id, start: start(), end: Infinity }),
     signal,
   );
-  const all = () => model.look(0, model.duration);
   const toolbar = div(
     "toolbar",
     play,
@@ -70,26 +62,28 @@ export async function mount(view) {
     button("Cut again…", () => cutAgain(model)),
     div("spacer"),
     button("Curve", curves.add, { icon: "plus" }),
-    div(
-      "row zoom",
-      iconButton("minus", "Zoom out", () => model.zoomBy(1 / 2)),
-      iconButton("plus", "Zoom in", () => model.zoomBy(2)),
-      iconButton("fit", "Show all", all),
-    ),
+    zoomButtons(model),
   );
   fill(root, div("work", toolbar, timeline(model, curves.node)), inspector(model, vocabulary));
   onKeys(
     {
       p: () => play.click(),
       z: () => model.selected && model.frame(model.selected),
-      "+": () => model.zoomBy(2),
-      "=": () => model.zoomBy(2),
-      "-": () => model.zoomBy(1 / 2),
-      0: all,
+      ...zoomKeys(model),
       ArrowLeft: (event) => (event.shiftKey ? model.pan(120) : step(model, -1)),
       ArrowRight: (event) => (event.shiftKey ? model.pan(-120) : step(model, 1)),
     },
     signal,
+  );
+}
+
+/** The sound's name, which opens a search for another. @param {Sound} sound */
+function soundChooser({ name }) {
+  const onclick = () => chooseSound(({ id }) => location.assign(link("sound", { id })));
+  return h(
+    "button",
+    { class: "chooser", title: "Choose another sound", onclick },
+    span("clip", name),
   );
 }
 

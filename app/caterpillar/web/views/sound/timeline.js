@@ -9,10 +9,10 @@ import { onGestures, panning } from "../../ui/gestures.js";
 import { clamp } from "../../ui/scales.js";
 import { Surface } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
+import { GUTTER } from "../../ui/timeline/axis.js";
+import { ruler, spectrogram, waveform } from "../../ui/timeline/signal_lanes.js";
 import { noteAt, scoreLane } from "./curve_lanes.js";
 import { moveBoundary, split } from "./edits.js";
-import { GUTTER } from "./model.js";
-import { ruler, spectrogram, waveform } from "./signal_lanes.js";
 
 /** @import { Drag, Point } from "../../ui/gestures.js" */
 /** @import { Pen } from "../../ui/surface.js" */
@@ -28,12 +28,21 @@ const TOUCHING = 1e-6;
 /** @param {SoundModel} model @param {HTMLElement} curves Their lanes. */
 export function timeline(model, curves) {
   const { signal } = model;
-  const [top, wave] = [ruler(model), waveform(model)];
+  const audio = { path: `sounds/${model.sound.id}`, duration: model.duration };
+  const [top, wave] = [ruler(model), waveform(model, audio)];
   const score = scoreLane(model);
   /** @type {number | null} The time of the boundary that is under the pointer or being dragged. */
   let held = null;
   const overlay = new Surface(paint, signal);
-  const node = div("timeline layers", top, wave, spectrogram(model), score, curves, overlay.canvas);
+  const node = div(
+    "timeline layers",
+    top,
+    wave,
+    spectrogram(model, audio),
+    score,
+    curves,
+    overlay.canvas,
+  );
 
   /** @param {Pen} pen @param {number} width @param {number} height */
   function paint(pen, width, height) {
