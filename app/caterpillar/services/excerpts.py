@@ -1,4 +1,4 @@
-"""A stretch of a sound, a recorded target or a synthesis: its samples, its waveform or its spectrogram."""
+"""A stretch of a sound, a recorded target or a synthesis: its samples, or a picture of them."""
 
 from dataclasses import dataclass
 from functools import partial

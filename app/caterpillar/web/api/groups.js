@@ -18,6 +18,14 @@ export async function loadGroups(signal) {
   return { corpus, category };
 }
 
+/** The largest corpus, of those preferred if any has units. @param {Groups} groups @param {string[]} [preferred] */
+export function usualCorpus({ corpus }, preferred = []) {
+  const filled = corpus
+    .filter((item) => item.unit_count)
+    .sort((a, b) => b.unit_count - a.unit_count);
+  return (filled.find(({ name }) => preferred.includes(name)) ?? filled.at(0))?.name;
+}
+
 /**
  * The corpus expression for just this one, whatever characters its name has.
  * @param {Kind} kind @param {string} name

@@ -87,4 +87,62 @@
 
 /** @typedef {{start: number, frame_rate: number, curves: Record<string, (number | null)[]>}} Curves */
 
+/**
+ * @typedef {object} Target
+ * @property {number | string} id
+ * @property {string} kind
+ * @property {string} name
+ * @property {number} duration
+ */
+
+/** @typedef {Record<string, any>} Recipe */
+
+/** @typedef {{name: string, description: string, is_builtin: boolean, recipe: Recipe}} Preset */
+
+/**
+ * A unit, and what it costs in one place.
+ * @typedef {object} Offer
+ * @property {number} unit
+ * @property {string} sound
+ * @property {number} sound_id
+ * @property {number} source_start
+ * @property {number} source_end
+ * @property {number} target_cost
+ * @property {number} join_cost
+ */
+
+/**
+ * @typedef {object} Placing
+ * @property {number} layer
+ * @property {number} start
+ * @property {number} duration
+ * @property {number} target_start
+ * @property {number} target_end
+ * @property {number} gain_db
+ * @property {number} transposition
+ * @property {number} stretch
+ * @property {Record<string, number>} costs
+ * @property {Record<string, {target: number | null, unit: number | null}>} values
+ * @property {Offer[]} alternatives
+ */
+
+/**
+ * @typedef {object} Synthesis
+ * @property {number} id
+ * @property {Job["status"]} status
+ * @property {Problem | null} error
+ * @property {number | null} target_id
+ * @property {boolean} is_free
+ * @property {number | null} parent_id
+ * @property {number | null} job_id
+ * @property {string} preset
+ * @property {Recipe} recipe
+ * @property {number} total_cost
+ * @property {number} duration
+ * @property {string[]} warnings
+ * @property {string} created_at
+ */
+
+/** @typedef {Synthesis & {units: (Offer & Placing)[]}} Report */
+
 export {};

@@ -66,13 +66,15 @@ export const plainOptions = (values) =>
  * A row of buttons of which one is pressed.
  * @param {string} label @param {Option[]} options
  * @param {import("./value.js").Value<string>} value
+ * @param {AbortSignal} [signal] Needed if the value outlives the buttons.
  */
-export function segmented(label, options, value) {
+export function segmented(label, options, value, signal) {
   const buttons = options.map((option) =>
     button(option.label, () => value.set(option.value), option),
   );
-  value.watch((now) =>
-    buttons.forEach((item, at) => (item.ariaPressed = String(options[at].value === now))),
+  value.watch(
+    (now) => buttons.forEach((item, at) => (item.ariaPressed = String(options[at].value === now))),
+    signal,
   );
   return h("div", { class: "segmented", role: "group", "aria-label": label }, buttons);
 }

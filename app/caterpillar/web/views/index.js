@@ -37,4 +37,19 @@ export const VIEWS = [
       Z: "Zoom to the selected unit",
     },
   },
+  {
+    name: "compose",
+    title: "Compose",
+    load: () => import("./compose/index.js"),
+    keys: {
+      R: "Render",
+      "P  O  Home": "Play or stop, loop, back to the start",
+      T: "Hear the target or the result",
+      "← ↑ → ↓": "Select and play the next unit; with Shift, add it",
+      A: "Select all units, or none",
+      "L  B  S": "Lock, ban, swap for the next runner-up",
+      W: "Waveforms or spectrograms",
+      "+  −  0  Z": "Zoom in, out, to all, to the selection",
+    },
+  },
 ];

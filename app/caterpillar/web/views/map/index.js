@@ -1,7 +1,7 @@
 /** The map: every unit a point, played by moving over it. */
 
 import { Vocabulary } from "../../api/features.js";
-import { loadGroups } from "../../api/groups.js";
+import { loadGroups, usualCorpus } from "../../api/groups.js";
 import { link, linkBack } from "../../shell/router.js";
 import { selectedUnit } from "../../shell/selection.js";
 import { emptyState, iconButton, plainOptions, segmented, select } from "../../ui/controls.js";
@@ -36,7 +36,8 @@ export async function mount(view) {
   fill(root, div("empty muted", "Loading the units…"));
 
   const choices = new Choices(state, await Vocabulary.load(signal));
-  const corpus = state.get("corpus") || usualCorpus(await loadGroups(signal));
+  const corpus =
+    state.get("corpus") || usualCorpus(await loadGroups(signal), selectedUnit.now?.corpora);
   if (!corpus) {
     const library = h("a", { class: "button primary", href: link("library") }, "Go to the library");
     const hint = h("p", {}, "Once sounds have been added, each of their units is a point here.");
@@ -85,15 +86,6 @@ export async function mount(view) {
   offer(null);
   await stage.painted;
   await offerAgain();
-}
-
-/** The largest corpus, of the selected unit's if there is one. @param {Groups} groups */
-function usualCorpus({ corpus }) {
-  const filled = corpus
-    .filter((item) => item.unit_count)
-    .sort((a, b) => b.unit_count - a.unit_count);
-  const own = filled.find(({ name }) => selectedUnit.now?.corpora.includes(name));
-  return (own ?? filled.at(0))?.name;
 }
 
 /** Empty unless the corpus has units of several types. @param {MapView} map @param {() => unknown} update */
