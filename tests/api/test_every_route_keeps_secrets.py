@@ -205,7 +205,7 @@ def test_nothing_is_revealed_or_changed(twins, caller):
         full, bare = (world.answer(caller, method, path, content) for world in worlds)
         if full != bare or full[0] >= 500 or (full[0] == 422 and b"Field required" in full[1]):
             faults.append(f"{method} {path} {str(content)[:150]}\n  {full!s:.600}\n  {bare!s:.600}")
-        if operation["x-rule"] not in LET_IN[caller]:
+        if operation.get("x-rule") not in LET_IN[caller]:
             assert full[0] == (403 if caller else 401), name
             refused.add(name)
     assert not faults, "\n".join(faults)

@@ -55,6 +55,7 @@ def query_values(ids, operation):
         "fields": [NAME, "label"],
         "id": [ids.job],
         "name": NAMES if of_classes else [f"{NAME}.wav"],
+        "is_free": [False],
         "name_contains": [NAME],
         "parent_id": [ids.synthesis],
         "segmentation": ids.segmentations,

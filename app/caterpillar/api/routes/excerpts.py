@@ -11,6 +11,7 @@ from pydantic import Field
 from caterpillar.api.arrays import ARRAYS_ANSWER, arrays_response
 from caterpillar.api.audio import AUDIO_ANSWER, AudioFormat, encoded_audio
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.rules import OPEN, READER
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.audio.pictures import FLOOR_DB, frequency_range
 from caterpillar.services import excerpts
@@ -59,6 +60,7 @@ def _add_routes(plural: str, noun: str, find: Callable[[AppContext, int], Opener
             tags=[plural],
             response_class=FileResponse if is_audio else Response,
             responses=AUDIO_ANSWER if is_audio else ARRAYS_ANSWER,
+            dependencies=OPEN if noun == "sound" else READER,
         )
 
     @route("excerpt", is_audio=True)
