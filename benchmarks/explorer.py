@@ -19,16 +19,19 @@ from caterpillar.settings import Settings
 
 CUTS = [f"grain:length={length},hop=0.005" for length in (0.02, 0.03, 0.046, 0.1)]
 UNITS = 200_000
-RUNS = 5
+RUNS = 3
 MAPS = {
     "usual axes": "#/map?corpus=big",
     "timbre": "#/map?corpus=big&x=timbre-1&y=timbre-2&colour=spectral_centroid&size=level",
 }
 
 # From the start of navigation to the frame after the one that painted the points.
-WATCH = """window.drawn = new Promise((resolve) => new MutationObserver(([{ target }]) =>
-    requestAnimationFrame(() => resolve([performance.now(), Number(target.dataset.drawn)]))
-).observe(document, { subtree: true, attributeFilter: ["data-drawn"] }))"""
+WATCH = """window.drawn = new Promise((resolve, reject) => {
+    new MutationObserver(([{ target }]) =>
+        requestAnimationFrame(() => resolve([performance.now(), Number(target.dataset.drawn)]))
+    ).observe(document, { subtree: true, attributeFilter: ["data-drawn"] });
+    setTimeout(() => reject(new Error(`No map after a minute: ${document.body.innerText}`)), 60000);
+})"""
 
 # The whole handling of a move: finding the unit, naming it, and starting its voice.
 POINT = """async () => {
@@ -85,6 +88,7 @@ def measure(browser, url, home):
     for run in range(RUNS):
         with browser.new_context(viewport={"width": 1440, "height": 900}) as context:
             page = context.new_page()
+            page.wait_for_timeout(2000)  # Starting the browser is no part of opening the map.
             page.add_init_script(WATCH)
             before = cpu_seconds(home)
             page.goto(url)
