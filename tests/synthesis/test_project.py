@@ -38,6 +38,7 @@ def exported(rendering, name="sound.wav"):
         ({"semitones": -3.3}, {"gain": "envelope", "max_shift": 0.005, "crossfade": 0.06}),
         ({"semitones": 2, "own": 0.03}, {"max_stretch": 3, "gain": "envelope"}),
         ({"own": 0.15, "has_clean_edges": True}, {"duration": "ring"}),
+        ({"own": 0.04, "has_clean_edges": True}, {"duration": "sustain", "max_stretch": 3}),
     ],
 )
 def test_the_project_plays_what_the_render_plays(source, fields, transform):

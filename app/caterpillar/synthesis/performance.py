@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -43,22 +44,11 @@ def perform(
     `duration` is the target's; the audio's may differ. `target_power[i]` is the mean square of
     the target's channels from `i` to `i + 1` hops of 256/44100 s.
     """
-    is_sustained = transform.duration == "sustain"
-    # Under `sustain`, a grain that is sped up reads on in its source.
-    placements = place(
-        parts, transform.model_copy(update={"max_stretch": 1}) if is_sustained else transform
-    )
+    # Under `sustain` nothing is stretched, and a grain that is sped up reads on in its source.
+    unstretched = {"max_stretch": 1} if transform.duration == "sustain" else {}
+    placements = place(parts, transform.model_copy(update=unstretched))
     form = _output_format(placements, _length(parts, placements, duration, transform), output)
-    notes = [index for index, part in enumerate(parts) if is_sustained and not is_grain(part)]
-    others = sorted(set(range(len(parts))) - set(notes))
-    plain = [placements[index] for index in others]
-    if transform.max_shift:
-        plain = with_shifts(plain, transform.max_shift, transform.crossfade, form)
-    plain = with_fades(plain, transform.crossfade, form.duration)
-    held = [parts[index] for index in notes]
-    fitted = with_seams(held, sustained(held, transform), transform, form)
-    placed = dict(zip([*others, *notes], [*plain, *fitted], strict=True))
-    placements = [placed[index] for index in range(len(parts))]
+    placements = _joined(parts, placements, transform, form)
     takes = read_takes(placements, form, progress)
     placements = with_shapes(placements, takes, form)
     warnings = [] if parts else ["The target is silent, and so is the result."]
@@ -76,6 +66,23 @@ def perform(
     if lowered > _NOTEWORTHY_DB:
         warnings.append(f"The result is lowered by {lowered:.1f} dB, so that it does not clip.")
     return Rendering(placements, audio, warnings)
+
+
+def _joined(
+    parts: Sequence[Part],
+    placements: list[Placement],
+    transform: TransformOptions,
+    form: OutputFormat,
+) -> list[Placement]:
+    """With shifts and fades. Under `sustain`, all but grains are fitted and joined as notes."""
+    is_note = [transform.duration == "sustain" and not is_grain(part) for part in parts]
+    plain = [unit for unit, flag in zip(placements, is_note, strict=True) if not flag]
+    if transform.max_shift:
+        plain = with_shifts(plain, transform.max_shift, transform.crossfade, form)
+    others = iter(with_fades(plain, transform.crossfade, form.duration))
+    held = list(compress(parts, is_note))
+    notes = iter(with_seams(held, sustained(held, transform), transform, form))
+    return [next(notes if flag else others) for flag in is_note]
 
 
 def _length(
