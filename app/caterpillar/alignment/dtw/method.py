@@ -9,10 +9,12 @@ from caterpillar.alignment.dtw.passes import Warp, warp
 from caterpillar.alignment.dtw.warping import PATH_STEPS
 from caterpillar.alignment.onsets.refinement import refine_onsets
 from caterpillar.alignment.result import EventTimes
+from caterpillar.alignment.signal import Integers
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import Score, ScoreEvent
 
-SHORTEST_EXTRA_PASSAGE = 0.7
+LONG_WAIT_SECONDS = 0.7
+FALSE_START_SECONDS = 0.1
 
 
 def locate_events(
@@ -33,18 +35,22 @@ def _event_times(found: Warp, events: Sequence[ScoreEvent], duration: float) -> 
     columns = 1 + (edges / found.step).astype(int)
     columns[-1] = path.columns[-1]
     rows = np.searchsorted(path.columns, columns)
-    starts, ends = rows[:-1].copy(), rows[1:].copy()
-    for begin, finish in np.flatnonzero(np.diff(path.is_waiting, prepend=0, append=0)).reshape(
-        -1, 2
-    ):
-        index = np.searchsorted(rows, begin, side="right") - 1
-        if 0 <= index < len(events) and (finish - begin) * found.seconds > SHORTEST_EXTRA_PASSAGE:
-            if (begin - starts[index]) * found.seconds < 0.1 and ends[index] > finish:
-                starts[index] = finish
-            else:
-                ends[index] = min(ends[index], begin)
-    is_played = np.ones(len(events), bool)
+    starts, ends = _around_extra_passages(found, rows) * found.seconds - 0.5 / FRAME_RATE
+    is_played, middles = np.ones(len(events), bool), (columns[:-1] + columns[1:]) // 2
     for first, after in path.skips:
-        is_played[(columns[:-1] >= first) & (columns[:-1] < after)] = False
-    begin, finish = np.array([starts, ends]) * found.seconds - 0.5 / FRAME_RATE
-    return EventTimes.in_order(begin, finish, is_played, duration)
+        is_played[(columns[:-1] >= first) & (middles < after)] = False
+    return EventTimes.in_order(starts, ends, is_played, duration)
+
+
+def _around_extra_passages(found: Warp, rows: Integers) -> Integers:
+    """(2, events) starts and ends from their edges. An event keeps one side of a long wait."""
+    spans = np.array([rows[:-1], rows[1:]])
+    waits = np.flatnonzero(np.diff(found.path.is_waiting, prepend=0, append=0)).reshape(-1, 2)
+    for begin, finish in waits[np.diff(waits)[:, 0] * found.seconds > LONG_WAIT_SECONDS]:
+        index = np.searchsorted(rows, begin, side="right") - 1
+        if 0 <= index < len(rows) - 1:
+            start, end = spans[:, index]
+            has_hardly_begun = (begin - start) * found.seconds < FALSE_START_SECONDS
+            is_later = has_hardly_begun and end - finish > begin - start
+            spans[:, index] = (finish, end) if is_later else (start, min(end, begin))
+    return spans

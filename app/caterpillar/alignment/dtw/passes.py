@@ -12,62 +12,70 @@ from caterpillar.alignment.dtw.warping import Path, Problem, cheapest_path
 from caterpillar.alignment.signal import Floats, Integers, Singles
 from caterpillar.formats.scores import Note
 
+# How many frames of the spectrum make one of a pass.
 FINEST_POOLING = 2
 COARSE_POOLING = 8
 MOST_UNPRUNED_FRAMES = 4000
 CORRIDOR_FRAMES = 16
+# The price of a gap, as so many seconds at a distance of 1.
 GAP_SECONDS = 0.3
 WAITING_SHARE = 0.45
 WAITING_MARGIN = 0.08
-LEAST_WAITING_COST = 0.35
-MOST_WAITING_COST = 0.85
+WAITING_COSTS = (0.35, 0.85)
+# A score is never stretched beyond this or twice the recording, which bounds the memory.
+LONGEST_SCORE_SECONDS = 1800
 
 
 @dataclass(frozen=True)
 class Warp:
-    """A path, with the seconds of a frame in the performance and in the score."""
+    """A path, with the seconds of a frame in the performance and in the score.
+
+    `gain` is how much cheaper its frames are than if it had waited throughout.
+    """
 
     path: Path
     seconds: float
     step: float
+    gain: float
 
-    def stretch(self) -> float | None:
-        """Seconds of performance for one of the score, leaving out the gaps."""
+    @property
+    def stretch(self) -> float:
+        """Seconds of performance for one of the score, as found outside the gaps."""
         columns = self.path.columns
         played = np.count_nonzero(~self.path.is_waiting & (columns > 0) & (columns < columns[-1]))
         written = columns[-1] - sum(end - start for start, end in self.path.skips)
-        return (
-            float(played * self.seconds / (written * self.step))
-            if min(played, written) > 4
-            else None
-        )
+        slope = played / written if min(played, written) > 4 else 1
+        return float(slope * self.seconds / self.step)
 
 
 def warp(bands: Singles, notes: Sequence[Note], path_type: str) -> Warp:
-    curves = performance_curves(bands)
+    curves, duration = performance_curves(bands), len(bands) / FRAME_RATE
     written = max(note.end for note in notes) - notes[0].start + 1e-3
-    sounding = np.flatnonzero(np.linalg.norm(curves[0], axis=1) > 2)
-    stretch = (np.ptp(sounding) + 1 if len(sounding) else len(bands)) / FRAME_RATE / written
+    most_stretch = max(LONGEST_SCORE_SECONDS, 2 * duration) / written
 
-    def one_pass(pooling: int, stretch: float, guide: Warp | None) -> Warp:
-        seconds = pooling / FRAME_RATE
-        performance = performance_rows(*curves, pooling)
-        score = score_rows(notes, seconds / stretch, stretch)
-        lows, highs = _corridor(guide, len(performance), len(score), seconds, seconds / stretch)
+    def one_pass(pooling: int, stretch: float, guide: Warp | None = None) -> Warp:
+        seconds, stretch = pooling / FRAME_RATE, min(stretch, most_stretch)
+        step = seconds / stretch
+        performance, score = performance_rows(*curves, pooling), score_rows(notes, step, stretch)
+        lows, highs = _corridor(guide, len(performance), len(score), seconds, step)
         waiting = _waiting_costs(performance, score)
         problem = Problem(performance, score, waiting, GAP_SECONDS / seconds, lows, highs)
-        return Warp(cheapest_path(problem, path_type), seconds, seconds / stretch)
+        path = cheapest_path(problem, path_type)
+        gains = waiting - np.einsum("ij,ij->i", performance, score[path.columns])
+        return Warp(path, seconds, step, float(gains[~path.is_waiting].sum()))
 
     pooling = max(COARSE_POOLING, len(bands) // MOST_UNPRUNED_FRAMES)
-    found = one_pass(pooling, stretch, None)
-    better = found.stretch() or stretch
-    if not 0.8 < better / stretch < 1.25:
-        found = one_pass(pooling, better, None)
+    sounding = np.flatnonzero(np.linalg.norm(curves[0], axis=1) > 2)
+    filling = ((np.ptp(sounding) + 1) / FRAME_RATE if len(sounding) else duration) / written
+    # Lengths that differ much mean another tempo, or else that one side is an excerpt.
+    stretches = [filling] if 0.7 < filling < 1.4 else [filling, 1.0]
+    found = max((one_pass(pooling, stretch) for stretch in stretches), key=lambda each: each.gain)
+    if not 0.8 < found.stretch * found.step / found.seconds < 1.25:
+        found = one_pass(pooling, found.stretch)
     while pooling > FINEST_POOLING:
-        pooling = (
-            FINEST_POOLING if pooling < 2 * COARSE_POOLING else max(pooling // 5, COARSE_POOLING)
-        )
-        found = one_pass(pooling, found.stretch() or stretch, found)
+        is_coarse = pooling >= 2 * COARSE_POOLING
+        pooling = max(pooling // 5, COARSE_POOLING) if is_coarse else FINEST_POOLING
+        found = one_pass(pooling, found.stretch, found)
     return found
 
 
@@ -79,7 +87,7 @@ def _corridor(
     columns, reach = guide.path.columns, CORRIDOR_FRAMES
     rows = np.minimum((np.arange(height) * seconds / guide.seconds).astype(int), len(columns) - 1)
     lows = (minimum_filter1d(columns, reach)[rows] - reach / 2) * guide.step / step
-    highs = (maximum_filter1d(columns, reach)[rows] + reach / 2) * guide.step / step
+    highs = (maximum_filter1d(columns, reach)[rows] + reach / 2) * guide.step / step + 2
     lows[0], highs[-1] = 0, width
     return np.clip(lows, 0, width - 1).astype(np.intp), np.clip(highs, 1, width).astype(np.intp)
 
@@ -91,4 +99,4 @@ def _waiting_costs(performance: Singles, score: Singles) -> Floats:
     distances = (block @ sample.T for block in blocks)
     best, usual = np.hstack([[each.min(axis=1), each.mean(axis=1)] for each in distances])
     between = best + np.maximum(WAITING_SHARE * (usual - best), WAITING_MARGIN)
-    return np.clip(between, LEAST_WAITING_COST, MOST_WAITING_COST, dtype=np.float64)
+    return np.asarray(np.clip(between, *WAITING_COSTS), np.float64)
