@@ -8,10 +8,14 @@ from caterpillar.services.models.training import train_model
 from caterpillar.services.reanalysis import reanalyse_sound
 from caterpillar.services.synthesise import run_synthesis
 from caterpillar.services.target_documents import take_features
+from caterpillar.services.transfers.importing import import_bundle
+from caterpillar.services.transfers.pulling import pull_corpus
 from caterpillar.services.tuning.job import run_tuning
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
+    "import_bundle": import_bundle,
+    "pull_corpus": pull_corpus,
     "reanalyse_sound": reanalyse_sound,
     "synthesise": run_synthesis,
     "take_features": take_features,

@@ -15,8 +15,8 @@ _UNKNOWN_SIZE = 0x7F000000
 _LONGEST_CREDIT = 1000
 
 
-def read_credits(path: Path) -> tuple[str | None, str | None]:
-    """The author and licence in the tags. A copyright notice stands in for a licence."""
+def read_credits(path: Path) -> tuple[str | None, str | None, str | None]:
+    """The author, licence and origin in the tags. A copyright notice stands in for a licence."""
     # FFmpeg is slow to load, but alone reads the ID3 tags of WAV and AIFF files.
     from caterpillar.audio.ffmpeg_decoder import FfmpegDecoder
 
@@ -24,13 +24,17 @@ def read_credits(path: Path) -> tuple[str | None, str | None]:
         with path.open("rb") as file, closing(FfmpegDecoder(file)) as decoder:
             tags = decoder.header.tags
     except UnreadableFileError:
-        return None, None
+        return None, None, None
     cleaned = {key: value.replace("\0", "").strip() for key, value in tags.items()}
 
     def first(*keys: str) -> str | None:
         return next((cleaned[key][:_LONGEST_CREDIT] for key in keys if cleaned.get(key)), None)
 
-    return first("artist", "author", "album_artist"), first("license", "licence", "copyright")
+    return (
+        first("artist", "author", "album_artist"),
+        first("license", "licence", "copyright"),
+        first("origin", "source", "url", "website", "contact"),
+    )
 
 
 def missing_share(path: Path) -> float:

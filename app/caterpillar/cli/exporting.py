@@ -45,6 +45,8 @@ def save_export(client: Client, synthesis_id: int, path: Path) -> None:
     ending, address = path.suffix.lower(), f"/v1/syntheses/{synthesis_id}"
     if ending in _AUDIO_ENDINGS:
         client.download(f"{address}/audio", path, format=ending[1:])
+    elif path.name.lower().endswith("credits.txt"):
+        client.download(f"{address}/export", path, format="credits")
     elif ending == ".rpp":
         with tempfile.TemporaryDirectory(prefix="caterpillar-") as folder:
             archive = Path(folder, "project.zip")

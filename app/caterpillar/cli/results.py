@@ -28,8 +28,8 @@ Exports = Annotated[
     list[Path] | None,
     typer.Option(
         metavar="FILE",
-        help="Also write a Reaper project (.rpp or .zip), labels (.txt), .sdif, .csv, .json or "
-        "a plot (.png). Repeatable.",
+        help="Also write a Reaper project (.rpp or .zip), labels (.txt), .sdif, .csv, .json, "
+        "a plot (.png) or the credits (a name that ends in credits.txt). Repeatable.",
     ),
 ]
 

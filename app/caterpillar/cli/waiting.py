@@ -1,6 +1,5 @@
 """Waiting for jobs, with progress."""
 
-import time
 from collections.abc import Iterable
 from contextlib import suppress
 
@@ -34,8 +33,10 @@ def wait_for_jobs(client: Client, ids: Iterable[int], title: str) -> dict[int, J
             done = len(ended) + sum(job["progress"] for job in running)
             step = running[0]["message"] if running else WAITING if pending else ""
             advance(done / total, f"{len(ended)} of {total}" if total > 1 and done else step)
-            if any(job["status"] in ACTIVE for job in jobs):
-                time.sleep(SECONDS_BETWEEN_LOOKS)
+            if active := [job["id"] for job in jobs if job["status"] in ACTIVE]:
+                # The answer comes at once when the last of them ends.
+                with suppress(ProblemError):
+                    client.get(f"/v1/jobs/{active[-1]}", wait=SECONDS_BETWEEN_LOOKS)
     return ended
 
 

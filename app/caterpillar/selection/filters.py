@@ -4,17 +4,20 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.features import Feature, KnownDescriptor, parse_feature
 
-Relation = Literal["sound", "category"]
+Relation = Literal["sound", "category", "author", "licence", "origin"]
 
 _SYNTAX = re.compile(
     r"(?P<subject>[^<>=!~]+)(?P<operator><=|>=|==|!=|!~|[<>=~])(?P<value>.*)", re.S
 )
-_RELATIONS: Mapping[str, Relation] = {"sound": "sound", "category": "category"}
+_RELATIONS: Mapping[str, Relation] = {
+    **{name: name for name in get_args(Relation)},
+    "license": "licence",
+}
 _BOOLEANS = {"true": 1.0, "false": 0.0}
 
 

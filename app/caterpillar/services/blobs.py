@@ -11,6 +11,7 @@ from caterpillar.services.context import Context
 from caterpillar.store.blob_references import lock_blob, referenced
 from caterpillar.store.blobs import Blob
 from caterpillar.store.limits import check_storage
+from caterpillar.store.transfers import forget_remote_blobs
 
 Keep = Callable[[IO[bytes] | bytes], Blob]
 
@@ -34,6 +35,7 @@ def release_blobs(context: Context, hashes: Collection[str]) -> None:
             lock_blob(connection, content_hash, shared=False)
             if not referenced(connection, [content_hash]):
                 context.blobs.delete(content_hash)
+                forget_remote_blobs(connection, [content_hash])
 
 
 @contextmanager

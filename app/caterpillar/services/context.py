@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from sqlalchemy import Engine
 
+from caterpillar.services.transfers.remote import fetch_left_blob
 from caterpillar.settings import Settings
 from caterpillar.store.blobs import BlobStore
 from caterpillar.store.database import open_engine, to_conninfo
@@ -46,4 +48,5 @@ def open_context(settings: Settings) -> Iterator[Context]:
         migrate(engine)
         location = settings.storage_url or settings.home / "blobs"
         blobs = BlobStore(location, cache=settings.home / "cache" / "blobs")
+        blobs.fetch_missing = partial(fetch_left_blob, engine, blobs)
         yield Context(settings, engine, blobs, conninfo)

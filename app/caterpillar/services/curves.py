@@ -53,7 +53,7 @@ def ensure_curves(
         # A header can promise more samples than the file holds.
         sounds.describe_audio(connection, file_id, info, curves.sample_count)
         run_id = runs.insert_run(
-            connection, file_id, _program(connection), feature_file_id=feature_file_id
+            connection, file_id, current_program(connection), feature_file_id=feature_file_id
         )
         return AnalysedFile(file_id, run_id, curves)
 
@@ -64,7 +64,7 @@ def store_curves(context: Context, connection: Connection, curves: Curves) -> Bl
         return store_blob(context, connection, file)
 
 
-def _program(connection: Connection) -> int:
+def current_program(connection: Connection) -> int:
     return runs.find_or_insert_program(connection, COMPONENT, VERSION, outputs=_OUTPUTS)
 
 

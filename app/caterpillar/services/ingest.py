@@ -42,6 +42,7 @@ def add_sound(
     segment: str | None = None,
     categories: Sequence[str] = (),
     sidecars: Sequence[Sidecar] = (),
+    credits: Mapping[str, str] | None = None,
 ) -> AddedSound:
     """A sidecar that cannot be read is passed over with a warning, unless `segment` needs it."""
     name, corpus = names.file_name(name), names.class_name(corpus, "corpus")
@@ -66,6 +67,8 @@ def add_sound(
             membership.find_or_insert_class(connection, item, "category") for item in category_names
         ]
         sound_id = sounds.find_or_insert_sound(connection, blob, name, corpus_id)
+        if credits:
+            sounds.update_sound(connection, sound_id, credits)
         for sidecar in readable:
             put_sidecar(connection, sound_id, sidecar.kind, sidecar.name, sidecar.content)
         # An earlier sidecar stands in for a broken one, lest a typo fill a corpus with grains.

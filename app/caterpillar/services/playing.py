@@ -1,5 +1,6 @@
 """Renders a selection, and reports on each of its units."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
@@ -70,3 +71,20 @@ def unit_reports(selection: Selection, rendering: Rendering) -> list[tuple[str, 
         }
         reports.append((sound.content_hash, report))
     return reports
+
+
+def credits_of(selection: Selection, rendering: Rendering) -> list[dict[str, Any]]:
+    """Each sound that is heard, with its licence as it is now."""
+    seconds: defaultdict[int, float] = defaultdict(float)
+    for choice, placement in zip(selection.choices, rendering.placements, strict=True):
+        seconds[choice.offer.sound_id] += placement.duration
+    sounds = sorted((selection.sounds[key] for key in seconds), key=lambda row: (row.name, row.id))
+    return [
+        {
+            "sound": sound.name,
+            "sound_id": sound.id,
+            **{name: getattr(sound, name) for name in ("author", "licence", "origin")},
+            "seconds": round(seconds[sound.id], 3),
+        }
+        for sound in sounds
+    ]

@@ -11,6 +11,7 @@ from sqlalchemy import Row
 from caterpillar.audio.decode import probe
 from caterpillar.errors import ConflictError, ForbiddenError
 from caterpillar.formats.chosen_units import units_as_csv, units_as_labels, units_as_sdif
+from caterpillar.formats.credits import credits_as_text
 from caterpillar.formats.reaper_archive import ReaperArchive
 from caterpillar.formats.selection_plot import plot_selection
 from caterpillar.services.context import Context
@@ -19,7 +20,7 @@ from caterpillar.synthesis.placement import Source, reported_placement
 from caterpillar.synthesis.project import lay_out
 from caterpillar.synthesis.takes import OutputFormat
 
-ExportFormat = Literal["reaper", "labels", "sdif", "csv", "json", "png"]
+ExportFormat = Literal["reaper", "labels", "sdif", "csv", "json", "png", "credits"]
 
 FILE_TYPES: dict[ExportFormat, tuple[str, str]] = {
     "reaper": ("zip", "application/zip"),
@@ -28,6 +29,7 @@ FILE_TYPES: dict[ExportFormat, tuple[str, str]] = {
     "csv": ("csv", "text/csv"),
     "json": ("json", "application/json"),
     "png": ("png", "image/png"),
+    "credits": ("credits.txt", "text/plain"),
 }
 """Each format's ending and media type."""
 
@@ -72,6 +74,8 @@ def export_synthesis(context: Context, synthesis_id: int, format: ExportFormat) 
         case "png":
             title = f"Synthesis {synthesis_id}: target and selection"
             file.write(plot_selection(units, synthesis.outcome["duration"], title))
+        case "credits":
+            file.write(credits_as_text(synthesis.outcome["credits"]))
         case _:
             assert_never(format)
     file.seek(0)

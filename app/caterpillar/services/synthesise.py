@@ -15,7 +15,7 @@ from caterpillar.services.blobs import release_blobs, store_blob
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress
 from caterpillar.services.plans import check_recipe
-from caterpillar.services.playing import play, unit_reports
+from caterpillar.services.playing import credits_of, play, unit_reports
 from caterpillar.services.presets import find_preset
 from caterpillar.services.selection import select_units
 from caterpillar.store import jobs, limits, syntheses, targets
@@ -103,6 +103,7 @@ def run_synthesis(
         "duration": len(samples) / rate,
         "sample_rate": rate,
         "channels": samples.shape[1],
+        "credits": credits_of(selection, rendering),
         "warnings": [*selection.warnings, *rendering.warnings],
     }
     reports, stored = unit_reports(selection, rendering), []

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, text
 REFERENCES = (
     ("base_file", "content_hash"),
     ("target", "document_hash"),
+    ("bundle_upload", "content_hash"),
     ("model", "data_hash"),
     ("training_file", "content_hash"),
     ("synthesis", "audio_hash"),

@@ -8,7 +8,7 @@ import re
 import tempfile
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,6 +50,8 @@ class BlobStore:
         self._is_remote = not isinstance(self._files, LocalFileSystem)
         self._local = cache if self._is_remote else Path(root)
         self._cache_bytes = cache_bytes
+        self.fetch_missing: Callable[[str], bool] = lambda content_hash: False
+        """Tries to bring a blob from elsewhere into the store."""
         self._incoming = self._local / "incoming"
         with self._explained():
             self._local.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -65,7 +67,11 @@ class BlobStore:
 
     def put_stream(self, stream: IO[bytes]) -> Blob:
         """Store what is left to read of a binary file, in bounded memory."""
-        with self._explained(), self._staged(stream) as (staged, blob):
+        return self.put_chunks(_chunks(stream))
+
+    def put_chunks(self, chunks: Iterable[bytes]) -> Blob:
+        """Nothing is stored if the iteration raises."""
+        with self._explained(), self._staged(chunks) as (staged, blob):
             if self._is_remote and not self.exists(blob.hash):
                 self._upload(staged, blob.hash)
             self._keep(staged, blob)
@@ -81,6 +87,8 @@ class BlobStore:
                 elif not _touch(path):
                     self._download(content_hash)
             except FileNotFoundError:
+                if self.fetch_missing(content_hash):
+                    return path
                 raise NotFoundError(
                     f"The storage has no file with the hash {content_hash}.",
                     received=content_hash,
@@ -111,12 +119,12 @@ class BlobStore:
         return f"{self._root}/{_key(content_hash)}"
 
     @contextmanager
-    def _staged(self, stream: IO[bytes]) -> Iterator[tuple[Path, Blob]]:
+    def _staged(self, chunks: Iterable[bytes]) -> Iterator[tuple[Path, Blob]]:
         descriptor, name = tempfile.mkstemp(dir=self._incoming)
         try:
             digest, size = hashlib.sha256(), 0
             with os.fdopen(descriptor, "wb") as file:
-                while chunk := stream.read(_CHUNK_BYTES):
+                for chunk in chunks:
                     digest.update(chunk)
                     size += file.write(chunk)
             yield Path(name), Blob(digest.hexdigest(), size)
@@ -145,7 +153,7 @@ class BlobStore:
     def _download(self, content_hash: str) -> None:
         with (
             self._files.open(self._address(content_hash), "rb") as stream,
-            self._staged(stream) as (staged, blob),
+            self._staged(_chunks(stream)) as (staged, blob),
         ):
             if blob.hash != content_hash:
                 raise UnavailableError(
@@ -180,6 +188,11 @@ class BlobStore:
                 f"The storage cannot be used: {error}.",
                 fix="Check CATERPILLAR_HOME and CATERPILLAR_STORAGE_URL, and your rights there.",
             ) from error
+
+
+def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
+    while chunk := stream.read(_CHUNK_BYTES):
+        yield chunk
 
 
 def _key(content_hash: str) -> str:

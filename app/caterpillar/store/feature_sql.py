@@ -54,7 +54,7 @@ class FeatureSql:
         if isinstance(filter_.subject, Feature):
             subject = self.values(filter_.subject)[0]
         else:
-            subject = "sound.name"
+            subject = "sound.name" if filter_.subject == "sound" else f"sound.{filter_.subject}"
         operator = filter_.operator.removeprefix("!")
         tests = " OR ".join(_test(subject, operator, value) for value in filter_.values)
         return f"({tests}) IS {'NOT ' if filter_.operator.startswith('!') else ''}TRUE"

@@ -82,7 +82,7 @@ def give_values(
     connection: Connection, file_id: int, descriptor: KnownDescriptor, given: Sequence[Given]
 ) -> int:
     """Record one run of static values on a file, and pass them to its units. Gives the run."""
-    numbers = _symbol_numbers(connection, descriptor, given)
+    numbers = symbol_numbers(connection, descriptor, given)
     run_id = insert_import_run(connection, file_id, descriptor)
     record_values(connection, run_id, descriptor, given, numbers)
     connection.execute(_DERIVE, {"file": file_id, "run": run_id})
@@ -94,12 +94,12 @@ def record_values(
     run_id: int,
     descriptor: KnownDescriptor,
     given: Sequence[Given],
-    symbol_numbers: dict[str, int],
+    symbols: dict[str, int],
 ) -> None:
     """Add values to a run. They reach the units with `inherit_values`."""
     rows = [
         {"unit_id": item.unit_id, "start_time": item.start, "end_time": item.end}
-        | _columns(item.value, descriptor, symbol_numbers)
+        | _columns(item.value, descriptor, symbols)
         for item in given
     ]
     loading.prepare_for_loading(connection)
@@ -177,7 +177,7 @@ def _number(value: float | None) -> float | None:
     return None if value is None or value != value else float(value)
 
 
-def _symbol_numbers(
+def symbol_numbers(
     connection: Connection, descriptor: KnownDescriptor, given: Sequence[Given]
 ) -> dict[str, int]:
     """Symbols are numbered from 1 as they first occur."""

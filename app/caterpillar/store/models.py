@@ -266,6 +266,36 @@ class Target(Model):
     taken_features: Mapped[list[str]] = mapped_column(ARRAY(Text))
 
 
+class BundleUpload(Model):
+    __tablename__ = "bundle_upload"
+    id: Mapped[Key]
+    job_id: Mapped[int | None] = _refers("job", on_delete="SET NULL")
+    content_hash: Mapped[str]
+
+
+class Remote(Model):
+    __tablename__ = "remote"
+    corpus_id: Mapped[int] = _refers("descriptor", key=True)
+    url: Mapped[str]
+    token: Mapped[str | None]
+    remote_name: Mapped[str]
+
+
+class RemoteBlob(Model):
+    __tablename__ = "remote_blob"
+    content_hash: Mapped[str] = mapped_column(primary_key=True)
+    url: Mapped[str]
+    token: Mapped[str | None]
+
+
+class ReceivedSound(Model):
+    __tablename__ = "received_sound"
+    corpus_id: Mapped[int] = _refers("descriptor", key=True)
+    base_file_id: Mapped[int] = _refers("base_file", key=True)
+    description_hash: Mapped[str]
+    made: Mapped[Json]
+
+
 class SoundChange(Model):
     __tablename__ = "sound_change"
     xid: Mapped[Key]

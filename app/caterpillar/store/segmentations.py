@@ -99,13 +99,17 @@ def delete_segmentation(connection: Connection, run_id: int) -> None:
 
 
 def credit_sound(
-    connection: Connection, sound_id: int, author: str | None, licence: str | None
+    connection: Connection,
+    sound_id: int,
+    author: str | None,
+    licence: str | None,
+    origin: str | None,
 ) -> None:
     """What has been filled in already stays."""
     connection.execute(
         text(
             "UPDATE base_file SET author = coalesce(author, :author),"
-            " licence = coalesce(licence, :licence) WHERE id = :id"
+            " licence = coalesce(licence, :licence), origin = coalesce(origin, :origin) WHERE id = :id"
         ),
-        {"id": sound_id, "author": author, "licence": licence},
+        {"id": sound_id, "author": author, "licence": licence, "origin": origin},
     )

@@ -13,7 +13,7 @@ from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.jobs import JobOut, JobsQuery, WaitQuery
 from caterpillar.store import jobs
 
-SECONDS_BETWEEN_LOOKS = 0.05
+SECONDS_BETWEEN_LOOKS = 0.03
 
 router = APIRouter(tags=["jobs"])
 

@@ -1,10 +1,10 @@
-from collections.abc import Iterator
-from typing import IO, Annotated
+from typing import Annotated
 
 from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 
 from caterpillar.api.dependencies import AppContext
+from caterpillar.api.downloads import chunks_of
 from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.services import synthesis_exports
@@ -32,13 +32,7 @@ def export_synthesis(
     """The chosen units as a project, labels, a table or a picture."""
     export = synthesis_exports.export_synthesis(context, synthesis_id, query.format)
     return StreamingResponse(
-        _chunks(export.file),
+        chunks_of(export.file),
         media_type=export.media_type,
         headers={"Content-Disposition": f'attachment; filename="{export.name}"'},
     )
-
-
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        while chunk := file.read(1 << 20):
-            yield chunk

@@ -122,7 +122,19 @@ class SynthesisOut(Answer):
     created_at: datetime
 
 
+class Credit(Answer):
+    sound: str = Field(examples=["kicks/808.wav"])
+    sound_id: int = Field(examples=[12])
+    author: str | None
+    licence: str | None = Field(examples=["CC0-1.0"])
+    origin: str | None
+    seconds: float = Field(examples=[1.25])
+    """For how long it plays."""
+
+
 class Report(SynthesisOut):
+    credits: list[Credit] = Field(default_factory=list)
+    """Of the sounds that it uses, as they were when it was made."""
     units: list[ChosenUnit]
 
 

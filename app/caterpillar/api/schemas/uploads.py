@@ -1,3 +1,5 @@
+from typing import Annotated
+
 from fastapi import UploadFile
 from pydantic import Field
 
@@ -5,6 +7,8 @@ from caterpillar.api.schemas.common import Answer, Request
 from caterpillar.api.schemas.jobs import JobOut
 from caterpillar.api.schemas.sounds import SoundOut
 from caterpillar.services.sidecars import KINDS, Sidecar
+
+Credit = Annotated[str | None, Field(max_length=1000, pattern=r"^[^\x00]*$")]
 
 
 class SoundUpload(Request):
@@ -22,6 +26,10 @@ class SoundUpload(Request):
     """How to cut it. By default by its score or labels if they are sent, or else into grains."""
     category: list[str] = Field(default_factory=list, max_length=100, examples=[["struck"]])
     """Categories to put it in, which are made if need be."""
+    author: Credit = None
+    """This and the next two replace what the file's tags say."""
+    licence: Credit = None
+    origin: Credit = None
 
     def sidecars(self) -> list[Sidecar]:
         """The part for each kind of sidecar has that kind's name."""

@@ -1,6 +1,6 @@
 """`caterpillar add`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -47,6 +47,11 @@ def add(
             metavar="FILE", help="The score of one sound, if its name is another.", readable=False
         ),
     ] = None,
+    author: Annotated[str | None, typer.Option(help="In place of the files' tags.")] = None,
+    licence: Annotated[
+        str | None, typer.Option("--licence", "--license", help="Such as CC-BY-4.0.")
+    ] = None,
+    origin: Annotated[str | None, typer.Option(help="Where they came from, such as a URL.")] = None,
     server: Server = None,
 ) -> None:
     """Add sounds to a corpus, and wait until they are analysed."""
@@ -60,9 +65,10 @@ def add(
         )
     if score is not None:
         found.sounds = [_with_score(found.sounds, score)]
+    credits = {"author": author, "licence": licence, "origin": origin}
     with connect(server, jobs=len(found.sounds)) as client:
         outcome = add_sounds(
-            client, found.sounds, corpus, segment, category or [], folder_categories
+            client, found.sounds, corpus, segment, category or [], folder_categories, credits
         )
     outcome.failures += found.failures
     outcome.report(corpus)
@@ -75,6 +81,7 @@ def add_sounds(
     segment: str | None = None,
     categories: Sequence[str] = (),
     folder_categories: bool = False,
+    credits: Mapping[str, str | None] | None = None,
 ) -> Outcome:
     """Send the files and wait for their analysis, going on past those that fail."""
     outcome = Outcome()
@@ -83,6 +90,7 @@ def add_sounds(
             advance(number / len(sounds), sound.name)
             own = [*categories, *(sound.folders if folder_categories else ())]
             form = {"name": sound.name, "corpus": corpus, "segment": segment or "", "category": own}
+            form |= {key: value for key, value in (credits or {}).items() if value}
             try:
                 outcome.expect(sound.path, _send(client, sound, form))
             except (ProblemError, UnreadableFileError) as error:

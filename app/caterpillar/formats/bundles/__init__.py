@@ -1,0 +1,1 @@
+"""The bundle: a corpus as one file. docs/sharing.md describes the format."""

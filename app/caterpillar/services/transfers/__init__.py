@@ -1,0 +1,1 @@
+"""Moves a corpus between servers: as a bundle, or by pulling it."""
