@@ -3,7 +3,7 @@
 import librosa
 import numpy as np
 
-RATE, FRAME, HOP = 22_050, 1024, 256
+RATE, FRAME, HOP = 22_050, 1024, 441
 LOWEST_HZ, HIGHEST_HZ = 65, 2100
 HOLE_SECONDS, HOLE_DB = 0.03, 20
 

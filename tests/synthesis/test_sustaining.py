@@ -77,6 +77,16 @@ def test_halves_meet_in_phase_and_a_bridge_steps_on_time(source, length, offset)
     assert pitch_between(samples, RATE, step + 0.005, step + 0.035) == pytest.approx(64, abs=0.3)
 
 
+def test_the_halves_of_a_dying_note_go_on_dying(source):
+    sound = source(note(69, 1) * np.exp(-4 * np.arange(RATE) / RATE), RATE)
+    parts = [
+        half(sound, "opening", 0.1, 0, 0.1, target_level=-20),
+        half(sound, "closing", 0.5, 0.1, 0.1, target_level=-20),
+    ]
+    samples = play(parts, **SUSTAIN).audio.samples
+    assert np.diff(levels(samples, RATE, 0.01, 0.19, window=0.025)).max() < 0
+
+
 def test_the_report_is_enough_to_play_held_notes_again(source):
     sound = source(note(60, 0.5), RATE)
     rendering = play([whole(sound, 0, 2, semitones=1.5), whole(sound, 2, 0.2)], **SUSTAIN)

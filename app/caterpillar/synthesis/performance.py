@@ -13,7 +13,7 @@ from caterpillar.synthesis.gains import matching_gain, with_envelopes
 from caterpillar.synthesis.mixing import mix_without_clipping, shaped_clip
 from caterpillar.synthesis.parts import Part
 from caterpillar.synthesis.placement import Placement
-from caterpillar.synthesis.seams import with_seams
+from caterpillar.synthesis.seams import with_even_middles, with_seams
 from caterpillar.synthesis.shifting import with_shifts
 from caterpillar.synthesis.sustaining import is_grain, sustained
 from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
@@ -120,6 +120,8 @@ def _with_gains(
         replace(unit, gain_db=matching_gain(part, unit, take, output, transform))
         for part, unit, take in zip(parts, placements, takes, strict=True)
     ]
+    if transform.duration == "sustain":
+        matched = with_even_middles(parts, matched, takes, output, transform.max_gain_db)
     if transform.gain == "envelope" and target_power is not None and target_power.size:
         matched = with_envelopes(parts, matched, takes, target_power, output, transform)
     return [

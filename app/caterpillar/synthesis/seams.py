@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from caterpillar.selection.recipe import TransformOptions
 from caterpillar.synthesis.parts import Part
 from caterpillar.synthesis.placement import Fade, Placement
 from caterpillar.synthesis.shifting import correlations
-from caterpillar.synthesis.takes import OutputFormat, read_takes
+from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
 
 # Between notes. It is short, since what lies beyond a note's edges is another note.
 _EDGE_SECONDS = 0.01
 _SHORTEST_ONSET_SECONDS = 0.002
 # The correlation that the greatest shift must gain over none.
 _SHIFT_COST = 0.05
+_MOST_EVENING_DB = 6.0
 
 
 def with_seams(
@@ -49,6 +51,29 @@ def with_seams(
     if transform.max_shift and middles:
         return _in_phase(parts, faded, middles, transform.max_shift, output)
     return faded
+
+
+def with_even_middles(
+    parts: Sequence[Part],
+    placements: Sequence[Placement],
+    takes: Sequence[Clip],
+    output: OutputFormat,
+    max_gain_db: float,
+) -> list[Placement]:
+    """A closing half goes on at the level that its opening half has reached, and may decay."""
+    even = list(placements)
+    for index, (previous, unit) in enumerate(pairwise(placements), 1):
+        if parts[index].half == "closing" and unit.follows(previous):
+            first, last = output.frame_at(unit.opens), output.frame_at(previous.closes)
+            leaving, coming = (
+                float(np.sum(np.square(take.between(first, last), dtype=np.float64)))
+                for take in takes[index - 1 : index + 1]
+            )
+            if leaving and coming:
+                step = previous.gain_db - unit.gain_db + 10 * np.log10(leaving / coming)
+                change = float(np.clip(step, -_MOST_EVENING_DB, _MOST_EVENING_DB))
+                even[index] = replace(unit, gain_db=min(unit.gain_db + change, max_gain_db))
+    return even
 
 
 def _onset(part: Part, unit: Placement, edge: float, transform: TransformOptions) -> Fade:

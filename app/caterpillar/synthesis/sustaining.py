@@ -52,7 +52,7 @@ def sustained(parts: Sequence[Part], transform: TransformOptions) -> list[Placem
     return [placed[index] for index in range(len(parts))]
 
 
-def sounding_frames(samples: Samples, rate: int) -> tuple[int, int]:
+def sounding_frames(samples: Samples, rate: int, *, is_half: bool) -> tuple[int, int]:
     """From where a note is heard to begin, to where it has died away."""
     hop = max(round(_HOP_SECONDS * rate), 1)
     count = len(samples) // hop
@@ -61,7 +61,9 @@ def sounding_frames(samples: Samples, rate: int) -> tuple[int, int]:
     power = np.square(samples[: count * hop], dtype=np.float64).reshape(count, -1).mean(axis=1)
     kernel = np.ones(_SMOOTHED_HOPS)
     smooth = np.convolve(power, kernel, "same") / np.convolve(np.ones(count), kernel, "same")
-    usual = np.median(smooth[smooth >= smooth.max() * 10 ** (-_SILENCE_DB / 10)])
+    # A half may be little else than a note's release, whose median is no level to go by.
+    audible = smooth[smooth >= smooth.max() * 10 ** (-_SILENCE_DB / 10)]
+    usual = smooth.max() if is_half else np.median(audible)
     # A struck note is mostly its quiet decay, so its start is told from its peak.
     heard = max(usual * 10 ** (-_FAINT_DB / 10), smooth.max() * 10 ** (-2 * _FAINT_DB / 10))
     rise = int(np.argmax(smooth >= heard))
@@ -77,7 +79,7 @@ class _Recorded:
 
     def __init__(self, samples: Samples, rate: int) -> None:
         self._length, self._rate = len(samples), rate
-        self._sounding = sounding_frames(samples, rate)
+        self._sounding = cache(partial(sounding_frames, samples, rate))
         self._jumps_within = cache(partial(smooth_jumps, samples, rate))
 
     def fitted(self, part: Part, max_stretch: float) -> Placement:
@@ -111,7 +113,7 @@ class _Recorded:
         """A bridge is played through whatever its level does, and a stroke to its end."""
         if part.is_bridged:
             return 0, self._length
-        first, last = self._sounding
+        first, last = self._sounding(is_half=part.half is not None)
         return (
             0 if part.half == "closing" else first,
             last if part.is_held and part.half != "opening" else self._length,
