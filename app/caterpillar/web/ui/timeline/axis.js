@@ -64,9 +64,13 @@ export class TimeAxis {
     this.look(from, to);
   }
 
-  /** @param {number} factor @param {number} [time] It stays where it is; by default the middle. */
-  zoomBy(factor, time = (this.window.now[0] + this.window.now[1]) / 2) {
-    const [from, to] = this.window.now;
+  /** The time that keys and buttons zoom in on, if it is in sight. */
+  focus = () => NaN;
+
+  /** @param {number} factor @param {number} [time] It stays where it is; by default the focus, or the middle. */
+  zoomBy(factor, time) {
+    const [[from, to], focus] = [this.window.now, this.focus()];
+    time ??= from <= focus && focus <= to ? focus : (from + to) / 2;
     const kept = Math.max(1 / factor, SHORTEST_VIEW / (to - from));
     this.look(time + (from - time) * kept, time + (to - time) * kept);
   }

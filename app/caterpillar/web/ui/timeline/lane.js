@@ -15,8 +15,8 @@ const MOST_COLUMNS = 4096;
 /**
  * @param {TimeAxis} axis
  * @param {{name: string, title?: Child[], signal: AbortSignal}} about `name` is its class.
- * @param {(pen: Pen, height: number) => {y: number, label: string}[] | void} paint It draws right
- *   of the gutter, and gives the marks of its scale.
+ * @param {(pen: Pen, height: number) => {y: number, label: string, isBare?: boolean}[] | void} paint
+ *   It draws right of the gutter, and gives the marks of its scale. A bare one has no line.
  */
 export function lane(axis, { name, title, signal }, paint) {
   const surface = new Surface((pen, width, height) => {
@@ -27,11 +27,11 @@ export function lane(axis, { name, title, signal }, paint) {
     pen.restore();
     pen.textAlign = "right";
     pen.textBaseline = "middle";
-    for (const { y, label } of marks.filter(({ y }) => y > 5 && y < height - 5)) {
+    for (const { y, label, isBare } of marks.filter(({ y }) => y > 5 && y < height - 5)) {
       pen.fillStyle = colour("muted");
       pen.fillText(label, GUTTER - 6, y, GUTTER - 8);
       pen.fillStyle = colour("grid");
-      pen.fillRect(GUTTER, Math.round(y), width, 1);
+      if (!isBare) pen.fillRect(GUTTER, Math.round(y), width, 1);
     }
   }, signal);
   for (const value of [axis.window, axis.width]) value.watch(surface.refresh, signal);

@@ -111,7 +111,7 @@ function costRows(units) {
     const bar = span(name === "join" ? "bar join-cost" : "bar target-cost");
     bar.style.scale = `${cost / (terms[0][1] || 1)} 1`;
     return [
-      span("clip", name.replaceAll("_", " ")),
+      span("clip", name.replace(/[._]/g, " ")),
       bar,
       span("", cost.toFixed(3)),
       ...[values?.target, values?.unit].map((value) =>

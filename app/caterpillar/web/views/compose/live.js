@@ -17,7 +17,7 @@ import { trail } from "./live_trail.js";
 
 const KEPT_SAMPLES = 180 * SAMPLE_RATE * STREAM_CHANNELS;
 const HINT = "Use headphones, or the corpus will hear itself.";
-const BEHIND = "The server is behind, so some of the input is skipped.";
+const BEHIND = "The server is behind: input is skipped.";
 
 /** @param {Composition} model @param {AbortSignal} signal */
 export function liveStage(model, signal) {

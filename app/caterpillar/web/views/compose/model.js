@@ -35,6 +35,8 @@ export class Composition {
   /** Counts the changes of the scene, the draft and the version's marks. */
   edits = new Value(0);
   isRendering = new Value(false);
+  /** Counts the renders that ended after the scene had changed. */
+  madeAside = new Value(0);
   /** False while the scene is the one that the URL named. */
   hasChangedScene = false;
   /** @type {Map<number, {version: Version, draft: Draft}>} Versions as the user left them. */

@@ -29,16 +29,32 @@ export function offers({ model, signal }, picking) {
   /** @param {Offer} offer */
   const hear = (offer) => Promise.all([audition(sourceOf(offer)), shareUnit(offer.unit)]);
 
+  /** @param {Offer} offer @param {number} joins @param {HTMLElement} action */
+  function offerRow(offer, joins, action) {
+    const facts = [`${offer.source_start.toFixed(2)} s`, (offer.target_cost + joins).toFixed(3)];
+    return div(
+      "row",
+      choice(offer, `hear ${offer.unit}`, "Hear it", facts, () => hear(offer)),
+      action,
+    );
+  }
+
+  /** With both its joins, as its runners-up have. @param {Chosen} unit */
+  function incumbent(unit) {
+    const next = version.units[unit.place + 1];
+    const joins = unit.join_cost + (next?.layer === unit.layer ? next.join_cost : 0);
+    return offerRow(unit, joins, span("muted verdict", "chosen"));
+  }
+
   /** @param {Chosen} unit @param {Offer} offer */
   function runnerUp(unit, offer) {
     const isChosen = swaps.now.get(unit) === offer;
     const choose = button("Swap", () => swap(model, version, unit, isChosen ? null : offer));
+    choose.className = "verdict";
     choose.ariaPressed = String(isChosen);
     choose.disabled = model.isRendering.now;
     choose.dataset.key = `swap ${offer.unit}`;
-    const facts = [`at ${offer.source_start.toFixed(2)} s`, totalOf(offer).toFixed(3)];
-    const listen = choice(offer, `hear ${offer.unit}`, "Hear it", facts, () => hear(offer));
-    return div("row", listen, choose);
+    return offerRow(offer, offer.join_cost, choose);
   }
 
   /** @param {Chosen[]} units Those of one sound. @param {number} total */
@@ -74,7 +90,7 @@ export function offers({ model, signal }, picking) {
       ? "It was locked, so nothing else was tried. Unlock it and render again."
       : "None was reported for this place.";
     const rows = unit.alternatives.map((offer) => runnerUp(unit, offer));
-    fill(runners, rows.length ? rows : h("p", { class: "muted" }, none));
+    fill(runners, incumbent(unit), rows.length ? rows : h("p", { class: "muted" }, none));
   });
 
   /** After the last runner-up comes the unit itself again. */
@@ -92,9 +108,6 @@ export function offers({ model, signal }, picking) {
   onKeys({ s: swapForNext }, signal);
   return div("either", ofOne, ofMany);
 }
-
-/** @param {Offer} offer */
-const totalOf = ({ target_cost, join_cost }) => target_cost + join_cost;
 
 /**
  * A row that names a sound.

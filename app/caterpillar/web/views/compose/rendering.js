@@ -75,7 +75,8 @@ export function rendering(model, transport) {
       if (error.problem.title === "Cancelled") tell("Cancelled.");
       else fill(notes, h("p", { class: "failure", role: "alert" }, error.message));
     } finally {
-      if (!run.aborted) forget();
+      if (run.aborted) model.madeAside.set(model.madeAside.now + 1);
+      else forget();
     }
   }
 
@@ -96,7 +97,7 @@ export function rendering(model, transport) {
   function show() {
     const [{ target }, isBusy] = [model.scene.now, model.isRendering.now];
     const pending = pendingChanges(model).join(", ");
-    const text = pending ? `To render: ${pending}` : model.edits.now === outcomeAt ? outcome : "";
+    const text = pending ? `Next: ${pending}` : model.edits.now === outcomeAt ? outcome : "";
     render.hidden = target === LIVE;
     render.disabled = isBusy || target === UNCHOSEN || target === DELETED;
     summary.hidden = isBusy;

@@ -3,12 +3,19 @@
 import { span } from "../../ui/dom.js";
 import { cssColour, distinctColours, theme } from "../../ui/theme.js";
 
-/** @type {string[]} */
-let inks = [];
-theme.watch(() => (inks = Array.from(distinctColours(), cssColour)));
+let inks = distinctColours();
+theme.watch(() => (inks = distinctColours()));
 
 /** @param {number} soundId */
-export const sourceColour = (soundId) => inks[soundId % inks.length];
+export const sourceColour = (soundId) => cssColour(inks[soundId % inks.length]);
+
+/** Black or white, whichever reads better on its colour. @param {number} soundId */
+export function letteringOn(soundId) {
+  const [red, green, blue] = [0, 8, 16].map(
+    (shift) => (inks[soundId % inks.length] >> shift) & 255,
+  );
+  return 0.21 * red + 0.72 * green + 0.07 * blue > 118 ? "black" : "white";
+}
 
 /** It has the colours of the present theme only. @param {number} soundId */
 export function swatch(soundId) {

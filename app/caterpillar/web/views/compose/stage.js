@@ -39,6 +39,7 @@ export function buildStage(model, transport, picture, signal) {
     state: model.state,
     signal,
   });
+  axis.focus = () => transport.position ?? transport.cursor.now;
   const recording = { path: `targets/${target.id}`, duration: target.duration, slowing };
   transport.load({
     target: target.kind === "recording" ? recording : undefined,

@@ -105,11 +105,23 @@ export function targetPicker(model, sources) {
   }
 
   for (const value of [model.scene, model.targets, sources.sending]) value.watch(show);
-  const live = button("Live", () => model.scene.now.target === LIVE || model.chooseTarget(LIVE), {
+  let before = { ...model.scene.now, target: UNCHOSEN };
+
+  function toggleLive() {
+    if (model.scene.now.target !== LIVE) return model.chooseTarget(LIVE);
+    return before.version
+      ? model.open(before.version.report.id)
+      : model.chooseTarget(before.target);
+  }
+
+  const live = button("Live", toggleLive, {
     icon: "microphone",
     title: "Play the corpus from the microphone",
   });
-  model.scene.watch(({ target }) => (live.ariaPressed = String(target === LIVE)));
+  model.scene.watch((scene) => {
+    live.ariaPressed = String(scene.target === LIVE);
+    if (scene.target !== LIVE) before = scene;
+  });
   return div(
     "row",
     place,

@@ -42,7 +42,9 @@ export class Transport {
 
   /** What is playing goes on in the new tracks. @param {Tracks} tracks */
   load(tracks) {
+    const isFirstResult = this.tracks.target && !this.tracks.result && tracks.result;
     this.tracks = tracks;
+    if (isFirstResult) this.side.set("result");
     if (!tracks[this.side.now]) this.side.set(tracks.target ? "target" : "result");
     this.#carryOn();
   }

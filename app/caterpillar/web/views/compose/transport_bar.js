@@ -1,6 +1,7 @@
 /** The bar above the timeline: playing, comparing, zooming and downloading. */
 
 import { url } from "../../api/client.js";
+import { selectedUnit } from "../../shell/selection.js";
 import { button, iconButton, segmented } from "../../ui/controls.js";
 import { openDialog } from "../../ui/dialogs.js";
 import { div, fill, h, span } from "../../ui/dom.js";
@@ -67,6 +68,7 @@ export function transportBar({ transport, axis, picture, version, signal }) {
     {
       ...zoomKeys(axis),
       p: () => play.click(),
+      " ": () => selectedUnit.now || play.click(),
       o: () => loop.click(),
       Home: () => rewind.click(),
       t: () => canCompare && side.set(side.now === "target" ? "result" : "target"),

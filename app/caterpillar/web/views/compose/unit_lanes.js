@@ -7,7 +7,7 @@ import { colour } from "../../ui/theme.js";
 import { GUTTER } from "../../ui/timeline/axis.js";
 import { lane } from "../../ui/timeline/lane.js";
 import { bansOf } from "./marks.js";
-import { sourceColour } from "./source_colours.js";
+import { letteringOn, sourceColour } from "./source_colours.js";
 
 /** @import { Pen } from "../../ui/surface.js" */
 /** @import { TimeAxis } from "../../ui/timeline/axis.js" */
@@ -26,8 +26,8 @@ const FITTED = 0.98;
 export function unitLane({ model, axis, signal }, version) {
   const { node, refresh } = lane(axis, { name: "units", signal }, (pen, height) => {
     const row = height / version.layerCount;
-    const margin = Math.min(row / 8, 6);
-    const [bans, picked] = [bansOf(model), new Set(version.picked.now)];
+    const margin = Math.min(row / 7, 6);
+    const bans = bansOf(model);
     const [visible, size] = [axis.visible(version.units), row - 2 * margin];
     const runs = runsOf(visible);
     for (const run of runs) {
@@ -35,7 +35,7 @@ export function unitLane({ model, axis, signal }, version) {
         const [left, width] = edges(axis, unit);
         const [top, swap] = [unit.layer * row + margin, version.swaps.now.get(unit)];
         const isBanned = bans.has(unit.unit);
-        pen.globalAlpha = isBanned && !swap ? 0.25 : picked.size && !picked.has(unit) ? 0.6 : 1;
+        pen.globalAlpha = isBanned && !swap ? 0.25 : 1;
         pen.clearRect(left, top, width, size);
         pen.fillStyle = sourceColour((swap ?? unit).sound_id);
         pen.fillRect(left, top, width, size);
@@ -54,16 +54,29 @@ export function unitLane({ model, axis, signal }, version) {
         if (mark === "danger") cross(pen, left, top + MARK, width, size - MARK);
       }
     }
-    if (size > 18) for (const run of runs) name(pen, axis, run, (run[0].layer + 0.5) * row + 6);
+    const isPlain = (/** @type {Chosen} */ unit) =>
+      !bans.has(unit.unit) && !version.swaps.now.has(unit);
+    for (const run of size > 18 ? runs.filter((run) => run.every(isPlain)) : []) {
+      name(pen, axis, run, (run[0].layer + 0.5) * row + 6);
+    }
+    pen.fillStyle = colour("accent");
+    for (const unit of axis.visible(version.picked.now)) {
+      const [left, width] = edges(axis, unit);
+      pen.fillRect(left, unit.layer * row + margin + size + 1, width, Math.min(margin - 1, 3));
+    }
     if (!version.units.length) {
       pen.fillStyle = colour("muted");
       pen.fillText("No unit plays: the target is silent.", GUTTER + 8, height / 2);
     }
     const layers = Array.from({ length: row >= 12 ? version.layerCount : 0 }, (_, at) => at);
     const isOne = version.layerCount === 1;
-    return layers.map((at) => ({ y: (at + 0.5) * row, label: isOne ? "units" : `${at + 1}` }));
+    return layers.map((at) => ({
+      y: (at + 0.5) * row,
+      label: isOne ? "units" : `${at + 1}`,
+      isBare: true,
+    }));
   });
-  node.style.flexGrow = String(Math.min(0.6 + 0.5 * version.layerCount, 4));
+  node.style.flexGrow = String(Math.min(0.35 + 0.55 * version.layerCount, 4));
   model.edits.watch(refresh, signal);
   return node;
 }
@@ -132,7 +145,7 @@ function name(pen, axis, run, y) {
   pen.beginPath();
   pen.rect(left, y - 12, width - 3, 16);
   pen.clip();
-  pen.fillStyle = colour("on-accent");
+  pen.fillStyle = letteringOn(run[0].sound_id);
   pen.fillText(run[0].sound.replace(/^.*\/|\.\w+$/g, ""), left + 4, y);
   pen.restore();
 }

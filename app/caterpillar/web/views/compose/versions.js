@@ -79,7 +79,7 @@ export function versions(model) {
   }
 
   node.hidden = true;
-  model.scene.watch(load);
+  for (const value of [model.scene, model.madeAside]) value.watch(load);
   return node;
 }
 

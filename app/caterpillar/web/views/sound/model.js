@@ -33,6 +33,7 @@ export class SoundModel extends TimeAxis {
   constructor(sound, view) {
     super(sound.duration ?? 0, view);
     this.sound = sound;
+    this.focus = () => this.selected?.start ?? NaN;
   }
 
   /** Reads the units, again if they have changed. */
