@@ -17,6 +17,7 @@ _EDGE_SECONDS = 0.01
 _SHORTEST_ONSET_SECONDS = 0.002
 # The correlation that the greatest shift must gain over none.
 _SHIFT_COST = 0.05
+_LEVEL_SECONDS = 0.025
 _MOST_EVENING_DB = 6.0
 
 
@@ -64,10 +65,11 @@ def with_even_middles(
     even = list(placements)
     for index, (previous, unit) in enumerate(pairwise(placements), 1):
         if parts[index].half == "closing" and unit.follows(previous):
-            first, last = output.frame_at(unit.opens), output.frame_at(previous.closes)
+            middle = output.frame_at(unit.start)
+            size = int(min(_LEVEL_SECONDS, previous.duration, unit.duration) * output.sample_rate)
             leaving, coming = (
-                float(np.sum(np.square(take.between(first, last), dtype=np.float64)))
-                for take in takes[index - 1 : index + 1]
+                float(np.sum(np.square(take.between(first, first + size), dtype=np.float64)))
+                for take, first in ((takes[index - 1], middle - size), (takes[index], middle))
             )
             if leaving and coming:
                 step = previous.gain_db - unit.gain_db + 10 * np.log10(leaving / coming)
