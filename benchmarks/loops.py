@@ -4,6 +4,7 @@ python -m benchmarks.loops
 """
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -80,16 +81,36 @@ def describe_timing(name, results):
         struck += list(distances(beats[:-1], found) < NEAR)
     print(
         f"{name:40} attacks {1000 * np.median(errors):.1f} ms from a sixteenth,"
-        f" {np.mean(np.array(errors) < NEAR):.0%} within 20 ms; {np.mean(struck):.0%} of beats struck",
+        f" {np.mean(np.array(errors) < NEAR):.0%} within 20 ms;"
+        f" {np.mean(struck):.0%} of beats struck",
         flush=True,
     )
+
+
+def displacements(report, audio):
+    """Whatever the sources' own feel: from each attack heard to the nearest that was meant."""
+    meant = []
+    for unit in report["units"]:
+        own = source_onsets(unit["sound"]) - unit["source_start"]
+        times = own * unit["stretch"]
+        meant += [unit["start"], *unit["start"] + times[(times > 0) & (times < unit["duration"])]]
+    return distances(onsets(audio), np.array(meant))
+
+
+@cache
+def source_onsets(name):
+    return onsets(SONIC_PI / name)
 
 
 def measure(context, name, cases, recipe=None):
     made = [synthesis(context, path, corpus, "loops", recipe) for path, corpus, _ in cases]
     describe_timing(name, [(audio, case[2]) for (_, audio), case in zip(made, cases, strict=True)])
     changes = [abs(np.log(unit["stretch"])) for report, _ in made for unit in report["units"]]
-    print(f"{'':40} median stretch {np.expm1(np.median(changes)):.1%}")
+    moved = np.concatenate([displacements(report, audio) for report, audio in made])
+    print(
+        f"{'':40} median stretch {np.expm1(np.median(changes)):.1%};"
+        f" {np.mean(moved < NEAR):.0%} of attacks within 20 ms of their place in the source's beat"
+    )
 
 
 def main():

@@ -91,6 +91,12 @@ def test_attack_bands_hear_only_the_start():
     assert np.delete(bands, 3).max() < 0.25
 
 
+def test_attack_bands_discount_what_still_rings():
+    late = np.concatenate([np.zeros(RATE // 4), tone(10_000, 0.25, level=0.15)])
+    bands = values("attack_bands", tone(900, 0.5) + late, [(0.245, 0.5)])
+    assert bands[6] > bands[3] + 0.1
+
+
 def test_rise_and_decay_follow_the_envelope():
     time = np.arange(RATE // 2) / RATE
     falling = tone(2000) * 10 ** (-150 * time / 20)

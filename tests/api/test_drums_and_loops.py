@@ -68,12 +68,18 @@ def test_the_loop_of_the_nearest_tempo_is_stretched_onto_the_grid(
     result = synthesise(server, beat(tempo, bars=2), loops, "loops")
     assert {unit["sound"] for unit in result.units} == {source}
     assert [unit["stretch"] for unit in result.units] == pytest.approx([stretch] * 8, abs=0.001)
-    assert attacks(result) == pytest.approx(np.arange(16) * 30 / tempo, abs=0.015)
+    # Even in the source, an attack is marked up to 14 ms before it starts.
+    assert attacks(result) == pytest.approx(np.arange(16) * 30 / tempo - 0.007, abs=0.01)
 
 
 def test_a_fast_loop_serves_a_slow_target_at_half_time(server, loops):
     result = synthesise(server, beat(81, bars=2), 'sound:"at 148"', "loops")
     assert [unit["stretch"] for unit in result.units] == pytest.approx([74 / 81] * 8, abs=0.001)
+
+
+def test_whole_bars_are_chosen_on_request(server, loops):
+    result = synthesise(server, beat(100, bars=2), loops, "loops", segment="beat:beats=4")
+    assert [unit["duration"] for unit in result.units] == pytest.approx([2.4, 2.4])
 
 
 def test_a_target_without_a_pulse_is_warned_of_and_takes_a_given_tempo(server, loops):

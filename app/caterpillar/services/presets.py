@@ -17,7 +17,10 @@ from caterpillar.services.names import class_name
 from caterpillar.services.plans import check_settings
 from caterpillar.store import presets, syntheses
 
-_OF_ONE_SYNTHESIS = {"corpus": None, "constraints": {"ban": [], "force": [], "lock": []}}
+_OF_ONE_SYNTHESIS: Mapping[str, Any] = {
+    "corpus": None,
+    "constraints": {"ban": [], "force": [], "lock": []},
+}
 
 
 @dataclass(frozen=True)

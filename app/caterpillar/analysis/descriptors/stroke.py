@@ -1,6 +1,7 @@
 """How a unit begins, whatever its length. These tell one drum from another."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from caterpillar.analysis.characteristics.compute import frame_spans
 from caterpillar.analysis.curves import FRAME_RATE, Curves
@@ -11,8 +12,10 @@ from caterpillar.analysis.descriptors.declaration import PerUnit, static
 _BANDS = {"sub": 0, "bass": 1, "low_mid": 3, "mid": 7, "high_mid": 14, "treble": 22, "air": 31}
 # Frames from a unit's start. The window of an earlier one would lie mostly before the unit.
 _ATTACK_FRAMES = range(2, 11)
-# The window of the last frames holds the next unit's attack.
+# The windows of this many frames before an attack already hold it.
 _TAINTED_FRAMES = 3
+# Or a hi-hat would be taken for the kick that still rings under it.
+_RINGING_SHARE = 0.1
 _RISE_HOPS = 32
 _DECAY_SECONDS = 0.16
 _STEEPEST = 500
@@ -25,16 +28,25 @@ _STEEPEST = 500
     element_names=tuple(_BANDS),
     curve_names=("log_mel",),
     description="The balance of the unit's first 60 ms: the fourth root of the share of the power "
-    "in each of seven bands, which part at about 90, 220, 560, 1400, 3200 and 7500 Hz.",
+    "in each of seven bands, which part at about 90, 220, 560, 1400, 3300 and 7300 Hz. "
+    "What was already sounding before the unit counts a tenth.",
 )
 def attack_bands(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
     log_mel = curves.values["log_mel"]
     firsts, counts = frame_spans(np.asarray(starts), np.asarray(ends), len(log_mel))
-    powers = np.zeros((len(starts), len(_BANDS)))
+
+    def bands_at(frames: NDArray[np.intp]) -> PerUnit:
+        return np.add.reduceat(10 ** (log_mel[frames] / 10), [*_BANDS.values()], axis=1)
+
+    before = firsts - _TAINTED_FRAMES
+    ringing = bands_at(np.maximum(before, 0)) * (before >= 0)[:, None]
+    total, new = np.zeros((2, len(starts), len(_BANDS)))
     for offset in _ATTACK_FRAMES:
         heard = (offset < counts - _TAINTED_FRAMES) | (offset == _ATTACK_FRAMES[0])
-        frames = firsts[heard] + np.minimum(offset, counts[heard] - 1)
-        powers[heard] += np.add.reduceat(10 ** (log_mel[frames] / 10), [*_BANDS.values()], axis=1)
+        bands = bands_at(firsts[heard] + np.minimum(offset, counts[heard] - 1))
+        total[heard] += bands
+        new[heard] += bands - ringing[heard]
+    powers = np.maximum(new, _RINGING_SHARE * total)
     return np.asarray((powers / powers.sum(axis=1, keepdims=True)) ** 0.25)
 
 

@@ -70,4 +70,5 @@ def _even(curves: Curves, count: int, confidence: float = 1.0) -> Beats:
 
 
 def _after(strengths: Floats, times: Floats) -> Floats:
-    return strengths.take(np.rint(times * FRAME_RATE).astype(int) + _ACCENT_FRAMES, mode="clip")
+    frames = np.rint(times * FRAME_RATE).astype(int) + _ACCENT_FRAMES
+    return np.asarray(strengths.take(frames, mode="clip"))

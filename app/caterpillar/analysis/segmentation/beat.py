@@ -54,7 +54,7 @@ def _cut(curves: Curves, parameters: Mapping[str, float]) -> Cuts:
 def _every(beats: Beats, step: float) -> Floats:
     numbers = np.arange(len(beats.times))
     chosen = np.arange(beats.first_downbeat(max(int(step), 1)), numbers[-1] + 1e-6, step)
-    return np.interp(chosen, numbers, beats.times)
+    return np.asarray(np.interp(chosen, numbers, beats.times))
 
 
 def _tiled(edges: Floats, confidence: float, duration: float) -> Cuts:
