@@ -88,8 +88,15 @@ def redescribed(change):
 def fill(server, corpus):
     """Its sounds are like no others."""
     seed = int(corpus[-8:], 16)
-    add(server, "a.wav", glide(200, 900) + noise(seed=seed) / 9, corpus, licence="CC0", author="A")
-    add(server, "b.wav", glide(800, 300) + noise(seed=seed + 1) / 9, corpus)
+    add(
+        server,
+        "a.wav",
+        glide(200, 900) + noise(1, seed=seed) / 9,
+        corpus,
+        licence="CC0",
+        author="A",
+    )
+    add(server, "b.wav", glide(800, 300) + noise(1, seed=seed + 1) / 9, corpus)
     return corpus
 
 

@@ -13,6 +13,5 @@ def finish_transfer(client: Client, accepted: Json, title: str) -> None:
     others = [
         f"{result[name]:,} {name}" for name in ("updated", "unchanged", "removed") if result[name]
     ]
-    print(
-        f"Corpus '{result['corpus']}': {', '.join([count(result['added'], 'sound') + ' added', *others])}."
-    )
+    counts = ", ".join([f"{count(result['added'], 'sound')} added", *others])
+    print(f"Corpus '{result['corpus']}': {counts}.")

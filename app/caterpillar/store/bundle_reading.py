@@ -50,7 +50,7 @@ def describe_sound(
     values = {"sound": sound_id, "corpus": corpus_id}
     units = connection.execute(
         text(f"""
-            SELECT unit.* FROM unit WHERE base_file_id = :sound AND (type = 'representant' OR EXISTS (
+            SELECT * FROM unit WHERE base_file_id = :sound AND (type = 'representant' OR EXISTS (
                 SELECT FROM unit_in_corpus WHERE (corpus_id, unit_id) = (:corpus, unit.id) OFFSET 0
             ))
             ORDER BY analysis_run_id NULLS FIRST, {UNIT_ORDER}
@@ -101,7 +101,8 @@ def read_categories(connection: Connection, names: Collection[str]) -> list[Bund
                        SELECT parent.name FROM is_a JOIN category parent ON parent.id = parent_id
                        WHERE child_id = own.id AND is_a.kind = 'given' ORDER BY 1
                    ) AS parents
-            FROM category used JOIN is_a ON child_id = used.id JOIN category own ON own.id = parent_id
+            FROM category used JOIN is_a ON child_id = used.id
+            JOIN category own ON own.id = parent_id
             WHERE used.name = ANY (:names) AND NOT own.is_builtin ORDER BY own.name, own.id
         """),
         {"names": list(names)},
@@ -132,7 +133,8 @@ def _segmentation(
 
     def pairs(columns: str, table: str, condition: str) -> list[tuple[int, int]]:
         first = columns.partition(",")[0]
-        query = f"SELECT {columns} FROM {table} WHERE {first} = ANY ({ids_sql(numbers)}) AND {condition}"
+        is_own = f"{first} = ANY ({ids_sql(numbers)})"
+        query = f"SELECT {columns} FROM {table} WHERE {is_own} AND {condition}"
         linked = connection.execute(text(query))
         return sorted((numbers[one], numbers[other]) for one, other in linked if other in numbers)
 
@@ -179,7 +181,8 @@ def _summaries(connection: Connection, catalogue: Catalogue, units: Sequence[Row
         ids = ids_sql(unit.id for unit in units[first : first + ROWS_AT_ONCE])
         rest = f"""
             FROM unnest({ids}) WITH ORDINALITY asked (id, place)
-            LEFT JOIN LATERAL (SELECT packed FROM unit_summary WHERE unit_id = id OFFSET 0) s ON true
+            LEFT JOIN LATERAL (SELECT packed FROM unit_summary WHERE unit_id = id OFFSET 0) own
+                ON true
             ORDER BY place
         """
         parts.append(read_matrix(connection, elements, rest).astype("<f4").tobytes())

@@ -109,7 +109,8 @@ def credit_sound(
     connection.execute(
         text(
             "UPDATE base_file SET author = coalesce(author, :author),"
-            " licence = coalesce(licence, :licence), origin = coalesce(origin, :origin) WHERE id = :id"
+            " licence = coalesce(licence, :licence),"
+            " origin = coalesce(origin, :origin) WHERE id = :id"
         ),
         {"id": sound_id, "author": author, "licence": licence, "origin": origin},
     )

@@ -36,7 +36,8 @@ def set_remote(
 ) -> None:
     connection.execute(
         text("""
-            INSERT INTO remote (corpus_id, url, remote_name, token) VALUES (:id, :url, :name, :token)
+            INSERT INTO remote (corpus_id, url, remote_name, token)
+            VALUES (:id, :url, :name, :token)
             ON CONFLICT (corpus_id) DO UPDATE
             SET (url, remote_name, token) = (excluded.url, excluded.remote_name, excluded.token)
         """),

@@ -1,4 +1,4 @@
-"""Importing a bundle: the request that stores it, and the job that takes all of it in, or nothing."""
+"""Importing a bundle: the request that stores it, and the job that takes in all or nothing."""
 
 from collections.abc import Mapping
 from contextlib import closing

@@ -147,7 +147,7 @@ class _Pull:
 
 
 def _take_out(context: Context, gone: Row[Any], tally: Tally) -> None:
-    """A sound that has left the other corpus. It is deleted if a pull made it, and nothing uses it."""
+    """It has left the other corpus. It is deleted if a pull made it, and no corpus uses it."""
     with context.engine.begin() as connection:
         classes.lock_hierarchy(connection, shared=True)
         bundle_writing.delete_memberships(connection, gone.made["is_in"])

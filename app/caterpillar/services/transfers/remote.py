@@ -69,13 +69,13 @@ class Remote:
                 yield response
         except httpx.HTTPError as error:
             raise UnavailableError(
-                f"The server at {server} cannot be reached, or broke off: {error or type(error).__name__}.",
+                f"The server at {server} cannot be reached, or broke off: {error!r}.",
                 fix="Try again; what has arrived is kept.",
             ) from None
 
 
 def fetch_left_blob(engine: Engine, blobs: BlobStore, content_hash: str) -> bool:
-    """Whether it was left on another server by a lazy pull. If so, it is in the store afterwards."""
+    """Whether a lazy pull left it on another server. If so, it is in the store afterwards."""
     with engine.connect() as connection:
         left = transfers.find_remote_blob(connection, content_hash)
     if left is None:

@@ -36,7 +36,7 @@ def receive_vocabulary(connection: Connection, manifest: Manifest, corpus: str) 
             known[descriptor.name]
         ):
             raise ConflictError(
-                f"The descriptor '{descriptor.name}' of that corpus is not the one of that name here.",
+                f"The descriptor '{descriptor.name}' is of another type here.",
                 received=_form(descriptor),
                 fix="Rename one of the two: caterpillar descriptor change.",
             )
