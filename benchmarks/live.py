@@ -65,10 +65,15 @@ def senders(live, options, samples, rows):
     return calls[options.get("lookahead", 0) :]
 
 
+def cpu_seconds(pid):
+    """Of all a process's threads, by Linux's clock for it. psutil counts only in 10 ms."""
+    return time.clock_gettime(~pid << 3 | 2)
+
+
 def measure(server, name, options, samples, rows):
     process, began, seconds = psutil.Process(server.process.pid), time.perf_counter(), []
     with live_session(server.url, "large", preset="mosaic", **options) as live:
-        opening, used = time.perf_counter() - began, sum(process.cpu_times()[:2])
+        opening, used = time.perf_counter() - began, [cpu_seconds(process.pid)]
         for send in senders(live, options, samples, rows):
             began = time.perf_counter()
             send()
@@ -76,12 +81,13 @@ def measure(server, name, options, samples, rows):
             if options.get("audio"):
                 assert isinstance(live.socket.recv(), bytes)
             seconds.append(time.perf_counter() - began)
-        used = (sum(process.cpu_times()[:2]) - used) / len(seconds)
+            used.append(cpu_seconds(process.pid))
+        usual_cpu, most_cpu = 1000 * np.percentile(np.diff(used), [50, 99])
         changing, _ = workbench.timed(lambda: live.change(weights={"mfcc": 2}))
         median, slow = np.percentile(seconds, [50, 99])
         print(
             f"{name:36} median {1000 * median:5.2f} ms, 99% {1000 * slow:5.2f} ms"
-            f" = {slow / GRAIN:.2f} grains; server CPU {1000 * used:4.2f} ms;"
+            f" = {slow / GRAIN:.2f} grains; server CPU {usual_cpu:.1f} ms, 99% {most_cpu:.1f} ms;"
             f" new weights {1000 * changing:.1f} ms; {live.ready['unit_count']:,} units opened in"
             f" {opening:.1f} s; server {process.memory_info().rss / 2**20:.0f} MB",
             flush=True,
