@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from tests.support.calls import add, ok, problem, units
+from tests.support.calls import add, add_target, ok, problem, synthesise, units
 from tests.support.sounds import RATE, noise, peak_hertz, tone
 
 from caterpillar.analysis.projection import principal_plane
@@ -80,6 +80,25 @@ def test_pictures_and_excerpts_show_the_stretch_asked_for(server, corpus, format
     assert peak_hertz(excerpt[:, 0], rate) == pytest.approx(3000, abs=2)
     for stretch in ("start=1", "start=1e300", "start=0.5&end=0.2"):
         assert problem(server.http.get(f"{path}/waveform?{stretch}"), 422)["allowed"] == "0 to 1 s"
+
+
+def test_targets_and_syntheses_have_pictures_and_excerpts_too(server, corpus):
+    add(server, "high.wav", tone(2000), corpus)
+    target = add_target(server, tone(300, 0.4, 0.1))
+    result = synthesise(server, target, corpus).report["id"]
+
+    for path, hertz in ((f"/v1/targets/{target}", 300), (f"/v1/syntheses/{result}", 2000)):
+        header, found = arrays(server.http.get(f"{path}/waveform?columns=1"))
+        assert (header["end"], found["peaks"][0, 2]) == pytest.approx((0.4, 0.0707), rel=0.1)
+        header, found = arrays(server.http.get(f"{path}/spectrogram?columns=1"))
+        strongest = np.geomspace(*header["hertz"], 256)[found["levels"].argmax()]
+        assert strongest == pytest.approx(hertz, rel=0.05)
+        audio = io.BytesIO(server.http.get(f"{path}/excerpt?start=0.1&end=0.3").content)
+        assert peak_hertz(*soundfile.read(audio)) == pytest.approx(hertz, rel=0.02)
+
+    table = add_target(server, b"start,end,f0\n0,1,220\n", "table.csv")
+    refusal = problem(server.http.get(f"/v1/targets/{table}/waveform"), 404)
+    assert "not a recording" in refusal["detail"]
 
 
 @pytest.mark.parametrize(("count", "columns"), [(5, 100), (1_200_000, 1), (1_200_000, 3000)])

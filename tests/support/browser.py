@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.server import eventually
 
 PATIENCE_MS = 90_000
+MICROPHONE_HERTZ = 900
 # Chromium logs every answer with an error status; those are judged by the answers themselves.
 REFUSAL = "Failed to load resource: the server responded with a status of"
 
@@ -17,10 +18,11 @@ def chromium_path():
 
 
 @contextmanager
-def running_browser():
+def running_browser(*flags):
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium_path(), args=["--disable-gpu"])
+        arguments = ["--disable-gpu", *flags]
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
 
 
 class Explorer:
@@ -31,6 +33,7 @@ class Explorer:
         page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
         page.on("console", self._logged)
         page.on("request", self._requested)
+        page.on("websocket", self._requested)
         page.on(
             "response", lambda answer: answer.status < 400 or self.refusals.append(answer.status)
         )
@@ -40,7 +43,11 @@ class Explorer:
             self.faults.append(message.text)
 
     def _requested(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"{self.origin}/"):
+        if (
+            not request.url.removeprefix("blob:")
+            .replace("ws:", "http:")
+            .startswith(f"{self.origin}/")
+        ):
             self.faults.append(f"A request left the origin: {request.url}")
 
     def open(self, route=""):

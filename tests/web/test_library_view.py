@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from tests.support.browser import exploring
 from tests.support.calls import add, ok, units
 from tests.support.server import running_server
-from tests.support.sounds import level_db, tone, wav
+from tests.support.sounds import RATE, level_db, tone, wav
 
 MARKUP = '<img src=x onerror="alert(1)"><b>bold'
 
@@ -18,6 +18,9 @@ def test_from_an_empty_server_to_a_downloaded_synthesis(browser, settings):
     with running_server(settings) as server, exploring(browser, server.url) as explorer:
         page = explorer.page
         explorer.open("map")
+        expect(explorer.link("Go to the library")).to_be_visible()
+        explorer.link("Compose").click()
+        expect(page.get_by_role("heading")).to_have_text("Nothing to compose with yet")
         explorer.link("Go to the library").click()
         explorer.button("Add the demo sounds").click()
         explorer.link("Play on the map").click()
@@ -32,8 +35,24 @@ def test_from_an_empty_server_to_a_downloaded_synthesis(browser, settings):
         assert abs(len(samples) / rate - 4) < 0.1
         assert level_db(samples) > -40
         assert centroid(samples[-rate:], rate) > 2 * centroid(samples[:rate], rate)
-        address = f"#/compose?synthesis={explorer.state('synthesis')}"
-        expect(explorer.link("Open in Compose")).to_have_attribute("href", address)
+
+        explorer.link("Open in Compose").click()
+        expect(page.get_by_role("region", name="Versions")).to_contain_text("plain from demo")
+        swell = tone(330, 1.5) * np.linspace(0.05, 1, round(1.5 * RATE))
+        with page.expect_file_chooser() as chooser:
+            explorer.button("Open…").click()
+        chooser.value.set_files({"name": "swell.wav", "mimeType": "", "buffer": wav(swell)})
+        expect(explorer.field("Preset")).to_have_value("mosaic")
+        explorer.button("Render").click()
+        explorer.button("Download…").click()
+        with page.expect_download() as download:
+            explorer.link("WAV").click()
+
+        samples, rate = soundfile.read(download.value.path())
+        assert abs(len(samples) / rate - 1.5) < 0.05
+        for third in range(3):
+            got, wanted = (np.array_split(part, 3)[third] for part in (samples, swell))
+            assert abs(level_db(got) - level_db(wanted)) < 3
 
 
 def test_a_dropped_folder_is_added_and_a_failed_file_says_why(explorer, server, corpus, tmp_path):

@@ -18,8 +18,7 @@ export function toolbar(model, sources, groups, rendering) {
   const choices = div("row recipe");
 
   function show() {
-    const [{ preset, settings, isTweak }, { target }] = [model.draft.now, model.scene.now];
-    if (isTweak && choices.hasChildNodes()) return;
+    const [{ preset, settings }, { target }] = [model.draft.now, model.scene.now];
     const presets = model.presets.now.map(({ name, description, is_builtin }) => ({
       value: name,
       label: name,
@@ -40,7 +39,8 @@ export function toolbar(model, sources, groups, rendering) {
     );
   }
 
-  for (const value of [model.draft, model.presets]) value.watch(show);
+  model.draft.watch(({ isTweak }) => isTweak || show());
+  model.presets.watch(show);
   const making = div("row making", choices, rendering.button, rendering.status);
   return div("toolbar", targetPicker(model, sources), making);
 }
