@@ -13,7 +13,7 @@ from tests.support.server import eventually
 from tests.support.sounds import peak_hertz, tone
 
 CORPUS = "three tones to compose with"
-MARKUP = "<img src=x onerror=alert(1)>.wav"
+MARKUP = '<img src=x onerror="alert(1|2)">.wav'
 TONES = {"low.wav": 300, MARKUP: 1000, "high.wav": 3000}
 POSITION = "parseFloat(document.querySelector('.time').textContent.split(':')[1])"
 
@@ -93,10 +93,10 @@ def test_lock_ban_swap_and_render_again(explorer, server, first, tones):
     page.get_by_role("button", name=f"Version {first['id']}:").click()
     expect(explorer.field("Transpose")).to_have_value("0")
     page.keyboard.press("a")
-    explorer.button("Leave out low.wav").click()
+    explorer.button(f"Leave out {MARKUP}").click()
     branch = render(explorer, server)
     assert branch["parent_id"] == first["id"]
-    assert tones["low.wav"] not in {unit["sound_id"] for unit in branch["units"]}
+    assert tones[MARKUP] not in {unit["sound_id"] for unit in branch["units"]}
 
 
 def test_target_and_result_are_heard_from_one_place(browser, server, first):
@@ -133,7 +133,8 @@ def test_target_and_result_are_heard_from_one_place(browser, server, first):
             }}
         }}""")
         positions = [time for time in page.evaluate("positions") if time]
-        assert positions == sorted(positions) and positions[0] >= 0.5
+        assert positions == sorted(positions)
+        assert positions[0] >= 0.5
 
 
 def test_every_export_downloads(explorer, first):

@@ -66,7 +66,7 @@ export async function mount(view) {
   });
   const strip = div("panel strip", details, versions(model));
   const top = toolbar(model, sources, groups, render);
-  fill(root, div("work", top, render.notes, stage, strip), recipePanel(model, vocabulary));
+  fill(root, div("work", top, stage, render.notes, strip), recipePanel(model, vocabulary));
   onKeys({ r: () => render.button.hidden || render.button.click() }, signal);
 }
 
@@ -92,7 +92,7 @@ function invitation(model, sources) {
   if (model.scene.now.target !== UNCHOSEN) return emptyState("Its target has been deleted");
   return emptyState(
     "What shall the corpus play?",
-    h("p", {}, "Drop a recording, a MIDI or MusicXML score, or a table of units or curves."),
+    h("p", {}, "Drop a recording, a MIDI or MusicXML score, or a table."),
     div(
       "row",
       button("Open a file", sources.openFile, { kind: "primary" }),

@@ -77,9 +77,9 @@ function factsOf({ picked, pickedStretch }) {
     const times = `${start.toFixed(2)} to ${end.toFixed(2)} s`;
     return [h("strong", {}, count(picked.now.length, "unit")), span("muted clip", times)];
   }
-  const [{ sound, sound_id, gain_db, transposition, stretch }] = picked.now;
+  const [{ sound, sound_id, duration: seconds, gain_db, transposition, stretch }] = picked.now;
   const facts = [
-    duration(end - start),
+    duration(seconds),
     `${signed(gain_db)} dB`,
     Math.abs(transposition) >= 0.05 && `${signed(transposition)} st`,
     Math.abs(stretch - 1) >= 0.005 && `× ${number(stretch)}`,

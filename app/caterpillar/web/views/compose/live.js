@@ -97,5 +97,5 @@ export function liveStage(model, signal) {
   save.disabled = true;
   onKeys({ p: () => toggle.click() }, signal);
   const bar = div("toolbar transport live", toggle, meter.node, status, lag, div("spacer"), save);
-  return { work: div("work", bar, notes, played.node), sections: [] };
+  return { work: div("work", bar, played.node, notes), sections: [] };
 }

@@ -1,7 +1,7 @@
 /** What live mode has just played: a row for each sound, with time running to the left. */
 
-import { button } from "../../ui/controls.js";
 import { selectedUnit } from "../../shell/selection.js";
+import { button } from "../../ui/controls.js";
 import { div, span } from "../../ui/dom.js";
 import { onGestures } from "../../ui/gestures.js";
 import { onKeys } from "../../ui/keys.js";
@@ -91,7 +91,7 @@ export function trail(model, signal) {
 
   const unit = () => selectedUnit.now;
   const ban = button("Ban", () => setBanned(model, [unit()?.id ?? 0], true), { icon: "ban" });
-  const out = button("Leave out its sound", () => leaveOut(model, unit()?.sound_id ?? 0));
+  const out = button("Leave out its sound", () => leaveOut(model, unit()?.sound ?? ""));
   selectedUnit.watch((selected) => (ban.disabled = out.disabled = !selected), signal);
   for (const value of [selectedUnit, model.draft]) value.watch(surface.refresh, signal);
   onGestures(surface.canvas, { press: (at) => ({ end: () => select(at) }) });

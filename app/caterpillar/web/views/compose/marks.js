@@ -39,11 +39,14 @@ export function swap(model, version, unit, offer) {
   if (offer) setBanned(model, [offer.unit], false);
 }
 
-/** Filters out a whole sound. @param {Composition} model @param {number} soundId */
-export function leaveOut(model, soundId) {
+/** The filter that keeps a whole sound out. @param {string} name */
+export const filterAgainst = (name) => `sound!="${name.replaceAll('"', '""')}"`;
+
+/** @param {Composition} model @param {string} name A sound's. */
+export function leaveOut(model, name) {
   const { version } = model.scene.now;
-  model.change({ filters: [...new Set([...model.settings.filters, `sound_id!=${soundId}`])] });
-  if (version) release(version, ({ sound_id }) => sound_id === soundId);
+  model.change({ filters: [...new Set([...model.settings.filters, filterAgainst(name)])] });
+  if (version) release(version, ({ sound }) => sound === name);
 }
 
 /** Drops the locks and swaps that could not hold. @param {Version} version @param {(offer: Offer) => boolean} isOut */

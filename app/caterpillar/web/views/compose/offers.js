@@ -6,7 +6,7 @@ import { div, fill, h, span } from "../../ui/dom.js";
 import { onKeys } from "../../ui/keys.js";
 import { theme } from "../../ui/theme.js";
 import { oncePerFrame } from "../../ui/timing.js";
-import { leaveOut, swap } from "./marks.js";
+import { filterAgainst, leaveOut, swap } from "./marks.js";
 import { shareUnit } from "./picking.js";
 import { swatch } from "./source_colours.js";
 import { sourceOf } from "./version.js";
@@ -60,11 +60,9 @@ export function offers({ model, signal }, picking) {
   /** @param {Chosen[]} units Those of one sound. @param {number} total */
   function source(units, total) {
     const [first] = units;
-    const out = iconButton("ban", `Leave out ${first.sound}`, () =>
-      leaveOut(model, first.sound_id),
-    );
+    const out = iconButton("ban", `Leave out ${first.sound}`, () => leaveOut(model, first.sound));
     out.disabled =
-      model.isRendering.now || model.settings.filters.includes(`sound_id!=${first.sound_id}`);
+      model.isRendering.now || model.settings.filters.includes(filterAgainst(first.sound));
     const share = `${Math.max(Math.round((100 * units.length) / total), 1)}%`;
     const pick = () => picking.pick(units);
     return div(

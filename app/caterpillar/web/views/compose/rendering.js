@@ -122,6 +122,8 @@ export function rendering(model, transport) {
 /** @param {Version} before @param {Version} now */
 function compare(before, now) {
   const earlier = new Map(before.units.map((unit) => [spotOf(unit), unit.unit]));
+  const isCutAlike = now.units.every((unit) => unit.layer || earlier.has(spotOf(unit)));
+  if (!isCutAlike) return "";
   const changed = now.units.filter((unit) => earlier.get(spotOf(unit)) !== unit.unit).length;
   if (!changed && now.units.length === before.units.length) return "The same units were chosen.";
   return `${whole(changed)} of ${count(now.units.length, "unit")} changed.`;

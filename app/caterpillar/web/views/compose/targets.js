@@ -45,7 +45,7 @@ export function targetSources(model, root) {
   /** @param {Sound} sound */
   async function borrow({ id, name }) {
     await add(await (await request(url(`sounds/${id}/audio`))).blob(), name);
-    leaveOut(model, id);
+    leaveOut(model, name);
     toast(`A filter keeps “${name}” from playing itself.`);
   }
 

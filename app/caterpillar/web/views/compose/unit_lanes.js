@@ -30,6 +30,12 @@ export function unitLane({ model, axis, signal }, version) {
     const bans = bansOf(model);
     const [visible, size] = [axis.visible(version.units), row - 2 * margin];
     const runs = runsOf(visible);
+    for (const { layer, sound_id, start, duration, end } of version.units) {
+      if (start + duration - end < TOUCHING) continue;
+      const [left, width] = edges(axis, { start: end, end: start + duration });
+      pen.fillStyle = sourceColour(sound_id);
+      pen.fillRect(left, (layer + 0.5) * row - 1, width, 2);
+    }
     for (const run of runs) {
       for (const unit of run) {
         const [left, width] = edges(axis, unit);
@@ -92,7 +98,7 @@ export function costLane({ axis, signal }, version) {
     const perCost = height / most;
     layerName.textContent = version.layerCount > 1 ? `layer ${shown + 1}` : "";
     for (const unit of axis.visible(version.units).filter(({ layer }) => layer === shown)) {
-      const [left, width] = edges(axis, { ...unit, end: ownEnd(unit) });
+      const [left, width] = edges(axis, unit);
       const [target, join] = [unit.target_cost * perCost, unit.join_cost * perCost];
       const gap = width >= 3 ? 1 : 0;
       pen.fillStyle = colour("wave");
@@ -108,10 +114,6 @@ export function costLane({ axis, signal }, version) {
   version.picked.watch(refresh, signal);
   return node;
 }
-
-/** Without what rings on over the next unit. @param {Chosen} unit */
-const ownEnd = ({ start, end, target_start, target_end }) =>
-  Math.min(end, start + target_end - target_start);
 
 /** Its left edge and width, in whole pixels. @param {TimeAxis} axis @param {{start: number, end: number}} unit */
 function edges(axis, { start, end }) {
@@ -139,7 +141,7 @@ function runsOf(units) {
 /** @param {Pen} pen @param {TimeAxis} axis @param {Chosen[]} run @param {number} y */
 function name(pen, axis, run, y) {
   const left = Math.max(axis.toX(run[0].start), GUTTER);
-  const width = axis.toX(ownEnd(run[run.length - 1])) - left;
+  const width = axis.toX(run[run.length - 1].end) - left;
   if (width < NARROWEST_NAMED) return;
   pen.save();
   pen.beginPath();

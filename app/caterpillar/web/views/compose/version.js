@@ -5,7 +5,10 @@ import { settingsOf } from "./recipes.js";
 
 /** @import { Offer, Placing, Report } from "../../api/types.js" */
 /** @import { UrlState } from "../../shell/router.js" */
-/** @typedef {Offer & Placing & {place: number, end: number}} Chosen `place` is its index in the report. */
+/**
+ * @typedef {Offer & Placing & {place: number, end: number}} Chosen
+ *   `place` is its index in the report. `end` leaves out what rings on over the next unit.
+ */
 
 /** Where a unit is in its sound. @param {Offer} offer */
 export const sourceOf = ({ sound_id, source_start, source_end }) => ({
@@ -27,12 +30,12 @@ export class Version {
   constructor(report) {
     this.report = report;
     this.settings = settingsOf(report.recipe);
+    const keepsTime = report.recipe.transform.duration !== "natural";
     /** @type {Chosen[]} By layer, and then by start. */
-    this.units = report.units.map((unit, place) => ({
-      ...unit,
-      place,
-      end: unit.start + unit.duration,
-    }));
+    this.units = report.units.map((unit, place) => {
+      const room = keepsTime ? unit.target_end - unit.target_start : Infinity;
+      return { ...unit, place, end: unit.start + Math.min(unit.duration, room) };
+    });
     this.layerCount = this.units.reduce((most, { layer }) => Math.max(most, layer + 1), 1);
     /** Those that were locked or forced when it was rendered. */
     this.pinned = new Set(pinnedUnits(this.units, report.recipe.constraints));

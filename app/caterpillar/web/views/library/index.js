@@ -2,7 +2,7 @@
 
 import { get, isNotFound } from "../../api/client.js";
 import { loadGroups } from "../../api/groups.js";
-import { link } from "../../shell/router.js";
+import { link, linkBack } from "../../shell/router.js";
 import { button, emptyState, select } from "../../ui/controls.js";
 import { div, fill, h } from "../../ui/dom.js";
 import { onKeys } from "../../ui/keys.js";
@@ -91,6 +91,7 @@ function toolbar(library, { chooseFiles, chooseFolder }) {
     "aria-label": "Search by name",
   });
   const onMap = h("a", { class: "button" }, "On the map");
+  const compose = h("a", { class: "button" }, "Compose with it");
   /** @param {string} key @param {string} value */
   const narrow = (key, value) => {
     state.set({ [key]: value || null });
@@ -101,6 +102,7 @@ function toolbar(library, { chooseFiles, chooseFolder }) {
   library.groups.watch(() => {
     const { corpus } = library.search();
     Object.assign(onMap, { hidden: !corpus, href: link("map", { corpus }) });
+    Object.assign(compose, { hidden: !corpus, href: linkBack("compose", { corpus }) });
   });
   onKeys({ "/": () => search.focus(), a: chooseFiles }, signal);
   return div(
@@ -108,6 +110,7 @@ function toolbar(library, { chooseFiles, chooseFolder }) {
     search,
     select("State", STATUSES, state.get("status") ?? "", (status) => narrow("status", status)),
     onMap,
+    compose,
     div("spacer"),
     button("Add a folder", chooseFolder),
     button("Add files", chooseFiles, { icon: "plus", kind: "primary" }),
