@@ -13,7 +13,7 @@ import { swatch } from "./source_colours.js";
 /** @import { Stage } from "./stage.js" */
 /** @import { Chosen, Version } from "./version.js" */
 
-const HINT = "Click a unit, or drag over several, to lock, ban or swap.";
+const HINT = "Click a unit, or drag over several.";
 
 /** @param {Stage} stage @param {Picking} picking */
 export function inspector({ model, transport, signal }, picking) {

@@ -27,6 +27,7 @@ import { TIMBRE } from "./points.js";
  */
 
 export const UNIFORM = "-";
+const SILENCE_DB = -119.9;
 /** The places between which units without a value are strewn, so that they can still be played. */
 export const MARGIN = [-0.085, -0.035];
 
@@ -163,10 +164,13 @@ export class MapModel {
 
     const [values, texts] = [points.column(feature), points.texts[feature]];
     const isPosition = channel === "x" || channel === "y";
+    // One grain of digital silence would squeeze all the others into part of the map.
+    const isInDecibels = choices.vocabulary.unitOf(feature) === "dB";
+    const audible = isInDecibels ? values.map((db) => (db > SILENCE_DB ? db : NaN)) : values;
     // A few outliers must not use up the colours.
     const scale = texts
       ? linearScale(-0.5, texts.length - 0.5)
-      : fitScale(values, kind, isPosition ? 0 : 0.02);
+      : fitScale(audible, kind, isPosition ? 0 : 0.02);
     const step = channel === "x" ? 0.7548776662 : 0.569840291;
     for (let index = 0; index < points.count; index++) {
       const [value, scatter] = [values[index], (index * step) % 1];

@@ -20,6 +20,8 @@ import { OVERLAYS, paintUnit } from "./unit_plot.js";
 
 const HINT =
   "Click a unit to hear it and see its values. Drag a boundary on the waveform to move it.";
+const CUT_BY_RECIPE =
+  "A recipe cut this unit for itself, so it cannot be edited. “Cut again” makes units that can.";
 
 /** @param {SoundModel} model @param {Vocabulary} vocabulary */
 export function inspector(model, vocabulary) {
@@ -27,7 +29,13 @@ export function inspector(model, vocabulary) {
   const values = characteristics(model, vocabulary);
   selectedUnit.watch(() => {
     const piece = model.selected;
-    fill(place, piece ? editor(model, piece) : h("p", { class: "muted" }, HINT));
+    const isCutByRecipe = selectedUnit.now?.sound_id === model.sound.id;
+    fill(
+      place,
+      piece
+        ? editor(model, piece)
+        : h("p", { class: "muted" }, isCutByRecipe ? CUT_BY_RECIPE : HINT),
+    );
     for (const node of values) node.hidden = !piece;
   }, model.signal);
   return div("panel", section("Unit", [], place), values);
