@@ -1,6 +1,7 @@
 """Accuracy and speed of alignment on real recordings, beside synctoolbox if that is installed.
 
 Run as `python -m benchmarks.alignment [--method M]`, with the recordings in CATERPILLAR_TEST_DATA.
+synctoolbox needs an older Numba than constraints.txt has, so give it an environment of its own.
 Times are processor seconds from decoded audio to note times, after a run that warms up.
 """
 
@@ -50,8 +51,9 @@ def synctoolbox_onsets(audio, score):
         return quantised, dlnco.pitch_onset_features_to_DLNCO(peaks, quantised.shape[1], 50)
 
     signal = mono_signal(audio)
+    # A rest before the first note gives a silent start somewhere to go, which it does better with.
     table = pandas.DataFrame(
-        [(n.start, n.end - n.start, n.pitch, n.velocity / 128, "piano") for n in score.notes],
+        [(n.start + 0.5, n.end - n.start, n.pitch, n.velocity / 128, "piano") for n in score.notes],
         columns=["start", "duration", "pitch", "velocity", "instrument"],
     )
     with contextlib.redirect_stdout(io.StringIO()):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def test_the_written_tempo_does_not_matter(stretch):
 
 def test_repeated_notes_played_unevenly():
     times = np.cumsum([0.3, 0.3, 0.42, 0.24, 0.36, 0.25, 0.4, 0.3, 0.3])
-    played = score_of(*((a, b, 64) for a, b in zip(times, times[1:], strict=False))).notes
+    played = score_of(*((a, b, 64) for a, b in pairwise(times))).notes
     score = score_of(*((index, index + 1, 64) for index in range(8)))
     assert_found(align(play(played), score), played)
 

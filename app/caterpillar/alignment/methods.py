@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from caterpillar.formats.scores import Score, ScoreEvent
 
 DEFAULT_METHOD = "dtw"
-DEFAULT_MIN_FIT = 0.45
+DEFAULT_MIN_FIT = 0.55
 """An alignment that fits less well is taken for one with the score of another piece."""
 METHODS = {
     "dtw": "caterpillar.alignment.dtw.method:locate_events",

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from caterpillar.alignment.bands import FRAME_RATE
-from caterpillar.alignment.dtw.distances import performance_curves, performance_rows, score_rows
+from caterpillar.alignment.dtw.distances import performance_peaks, performance_rows, score_rows
 from caterpillar.alignment.dtw.warping import Path, Problem, cheapest_path
 from caterpillar.alignment.signal import Floats, Integers, Singles
 from caterpillar.formats.scores import Note
@@ -49,14 +49,14 @@ class Warp:
 
 
 def warp(bands: Singles, notes: Sequence[Note], path_type: str) -> Warp:
-    curves, duration = performance_curves(bands), len(bands) / FRAME_RATE
+    peaks, duration = performance_peaks(bands), len(bands) / FRAME_RATE
     written = max(note.end for note in notes) - notes[0].start + 1e-3
     most_stretch = max(LONGEST_SCORE_SECONDS, 2 * duration) / written
 
     def one_pass(pooling: int, stretch: float, guide: Warp | None = None) -> Warp:
         seconds, stretch = pooling / FRAME_RATE, min(stretch, most_stretch)
         step = seconds / stretch
-        performance, score = performance_rows(*curves, pooling), score_rows(notes, step, stretch)
+        performance, score = performance_rows(peaks, pooling), score_rows(notes, step, stretch)
         lows, highs = _corridor(guide, len(performance), len(score), seconds, step)
         waiting = _waiting_costs(performance, score)
         problem = Problem(performance, score, waiting, GAP_SECONDS / seconds, lows, highs)
@@ -65,7 +65,7 @@ def warp(bands: Singles, notes: Sequence[Note], path_type: str) -> Warp:
         return Warp(path, seconds, step, float(gains[~path.is_waiting].sum()))
 
     pooling = max(COARSE_POOLING, len(bands) // MOST_UNPRUNED_FRAMES)
-    sounding = np.flatnonzero(np.linalg.norm(curves[0], axis=1) > 2)
+    sounding = np.flatnonzero(np.linalg.norm(peaks, axis=1) > 2)
     filling = ((np.ptp(sounding) + 1) / FRAME_RATE if len(sounding) else duration) / written
     # Lengths that differ much mean another tempo, or else that one side is an excerpt.
     stretches = [filling] if 0.7 < filling < 1.4 else [filling, 1.0]
