@@ -179,8 +179,7 @@ def _paths(template, ids):
 def _queries(operation, ids):
     asked = [item for item in operation.get("parameters", ()) if item["in"] == "query"]
     values = query_values(ids, operation["operationId"])
-    base = {
-        item["name"]: REQUIRED.get(item["name"], NAME) for item in asked if item.get("required")
-    }
+    usual = {name: known[0] for name, known in values.items()} | REQUIRED
+    base = {item["name"]: usual.get(item["name"], NAME) for item in asked if item.get("required")}
     varied = ({**base, i["name"]: value} for i in asked for value in values.get(i["name"], ()))
     return [base, *varied]
