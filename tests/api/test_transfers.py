@@ -136,7 +136,10 @@ def test_a_bundle_carries_everything_and_twice_is_as_once(server, other, corpus)
     bundle, fields = bundle_of(server, corpus), f"{FIELDS},{corpus}_mood,{corpus}_push"
     assert finished(other, ok(send(other, bundle))["job"])["added"] == 3
     assert held(other, corpus, fields) == held(server, corpus, fields)
-    assert {unit[f"{corpus}_mood"] for unit in held(other, corpus, fields)} == {None, "calm"}
+    assert {unit["values"][f"{corpus}_mood"] for unit in held(other, corpus, fields)} == {
+        None,
+        "calm",
+    }
     assert held(other, corpus, where="category=percussion") == held(server, f"{corpus}_hits")
     assert [sounds(other, corpus)["a.wav"][key] for key in ("licence", "author")] == ["CC0", "A"]
     assert_the_same_synthesis(server, other, corpus)

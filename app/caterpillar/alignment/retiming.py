@@ -21,7 +21,7 @@ def time_map(alignment: Alignment) -> Callable[[Floats], Floats]:
 
     def mapped(times: Floats) -> Floats:
         beyond = times - np.clip(times, written[0], written[-1])
-        return np.maximum(np.interp(times, written, played) + stretch * beyond, 0)
+        return np.asarray(np.maximum(np.interp(times, written, played) + stretch * beyond, 0))
 
     return mapped
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from caterpillar.selection.costs import Term
 from caterpillar.selection.features import Feature
@@ -27,7 +28,7 @@ class DotForm:
         edges = np.cumsum([0, *(feature.width + 1 for feature in self.scales)]).tolist()
         return [slice(first, last - 1) for first, last in pairwise(edges)]
 
-    def with_norms(self, embedded: Floats) -> Floats:
+    def with_norms(self, embedded: NDArray[np.float32]) -> NDArray[np.float32]:
         norms = [(embedded[:, axes] ** 2).sum(axis=1) for axes in self.axes]
         return np.column_stack([embedded, *norms])
 

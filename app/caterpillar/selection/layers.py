@@ -31,7 +31,7 @@ def spectra(bands: Floats, energy: Floats, level_db: Floats) -> Floats:
     as its frames, lest it be amplified and let the hit in.
     """
     power = np.where(level_db > FLOOR_DB, np.maximum(10 ** (level_db / 10), energy), 0)
-    return np.nan_to_num(np.hstack([bands * power / np.maximum(energy, _TINY), power]))
+    return np.asarray(np.nan_to_num(np.hstack([bands * power / np.maximum(energy, _TINY), power])))
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ def _bring_up_to_date(context: Context, request: PoolRequest) -> str:
         changed = changes.changed_since(connection, kept.snapshot) if kept else None
         name, is_new = "", kept is None or changed is None
         if kept is not None and changed is not None:
-            name = kept.schema_name
+            name = str(kept.schema_name)
             if not changed:
                 return name
             is_new = not _refresh(connection, request, kept, sorted(changed), snapshot)

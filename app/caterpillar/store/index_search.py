@@ -103,7 +103,7 @@ class IndexSearch:
         return read_matrix(self.connection, ["number", "rank", "cost"], rest)
 
 
-def _nearest_first(nearness: Floats, count: int) -> Indices:
+def _nearest_first(nearness: np.ndarray, count: int) -> Indices:
     if nearness.shape[1] <= count:
         return np.argsort(nearness)
     nearest = np.argpartition(nearness, count)[:, :count]

@@ -162,7 +162,8 @@ def _insert(
     numbers: Indices,
 ) -> None:
     if len(ranks):
-        columns = {"rank": ranks.astype(np.int64), "cell": numbers.astype(np.int32)}
-        copy_into(connection, "placed", columns)
+        copy_into(
+            connection, "placed", {"rank": ranks.astype(np.int64), "cell": numbers.astype(np.int32)}
+        )
         rows = _rows(pool, form, shape)
         connection.execute(text(f"ANALYZE placed; INSERT INTO pool_index {rows}"))

@@ -115,7 +115,7 @@ def _shape_attack(rows: Singles, seconds: float) -> Singles:
     size, reach = _lengths(rises), 2 * round(0.5 / seconds) + 1
     nearby = uniform_filter1d(maximum_filter1d(size, reach), reach)
     rises *= ATTACK_WEIGHT**0.5 / np.maximum(nearby, 0.15 * size.max() + 1e-9)[:, None]
-    return _lengths(rises) ** 2 / 2
+    return np.asarray(_lengths(rises) ** 2 / 2, np.float32)
 
 
 def _lengths(rows: Singles) -> Singles:

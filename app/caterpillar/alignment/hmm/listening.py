@@ -60,7 +60,7 @@ class Listener:
         reference = self._references(_ago(short_level, 0))
 
         def compressed(bands: Singles, lag: int) -> Singles:
-            return np.log1p(60 * _ago(bands, lag) / reference, dtype=np.float32)
+            return np.asarray(np.log1p(60 * _ago(bands, lag) / reference, dtype=np.float32))
 
         def log_level(levels: Singles, lag: int) -> Singles:
             return np.log(_ago(levels, lag) / reference + 1e-3)

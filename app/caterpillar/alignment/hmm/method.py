@@ -65,7 +65,7 @@ def _ghost_bounds(expected: Floats, start: float, stop: float) -> Floats:
         count = int(np.abs(np.log(totals / (stop - start))).argmin()) + 1
         if stop - start < _WRONG_NOTE_LENGTHS[1] * totals[count - 1]:
             bounds[-count:] += (stop - start) * np.cumsum(expected[-count:]) / totals[count - 1]
-    return np.minimum(bounds, stop)
+    return np.asarray(np.minimum(bounds, stop))
 
 
 def _in_score_order(path: Sequence[Visit]) -> list[int]:

@@ -73,7 +73,8 @@ def note_curves(
     curves.append(_at(levels[0], previous, list(HARMONIC_STEPS[:4])))
     widths = np.diff(_REGIONS, append=BAND_COUNT).astype(np.float32)
     rises = np.maximum(np.diff(levels[1], axis=1, prepend=levels[1][:, :1]), 0)
-    curves += [np.add.reduceat(each, _REGIONS, axis=2) / widths for each in (levels[2], 4 * rises)]
+    for each in (levels[2], 4 * rises):
+        curves.append(np.asarray(np.add.reduceat(each, _REGIONS, axis=2) / widths, np.float32))
     return np.concatenate(curves, axis=2)
 
 

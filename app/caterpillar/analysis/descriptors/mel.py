@@ -61,7 +61,8 @@ def cepstrum(bands: Curve) -> Curve:
 )
 def spectral_fill(frames: Frames) -> Curve:
     whole = np.maximum(frames.total_power, np.finfo(np.float32).tiny)[:, None]
-    levels = np.maximum(decibels(frames.shared(_timbre_bands) / whole), -_CEPSTRUM_RANGE_DB)
+    shares = np.asarray(frames.shared(_timbre_bands) / whole, np.float32)
+    levels = np.maximum(decibels(shares), -_CEPSTRUM_RANGE_DB)
     return half_precision(levels.mean(axis=1))
 
 

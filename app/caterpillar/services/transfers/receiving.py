@@ -110,7 +110,9 @@ def receive_sound(
     sound_id, is_new = bundle_writing.find_or_insert_sound(
         connection, tally.corpus_id, names.file_name(sound.name), sound, description.audio
     )
-    before = earlier.made if earlier else {"is_new": is_new, "credits": {}, "runs": [], "is_in": []}
+    before: dict[str, Any] = (
+        earlier.made if earlier else {"is_new": is_new, "credits": {}, "runs": [], "is_in": []}
+    )
     bundle_writing.follow_credits(connection, sound_id, before["credits"], credits_of(sound))
     bundle_writing.delete_memberships(connection, before["is_in"])
     curves_run = _curves_run(connection, sound_id, sound.name, description, tally)

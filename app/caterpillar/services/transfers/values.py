@@ -22,7 +22,7 @@ def receive_values(
     new_runs: Sequence[int | None],
 ) -> list[int]:
     """`new_runs` has None for each segmentation that was there before. Gives the runs it makes."""
-    made = []
+    made: list[int] = []
     for item in description.values:
         descriptor = _writable(catalogue, item.descriptor, is_curve=False)
         given = [_given(row, descriptor, unit_ids) for row in item.rows]
