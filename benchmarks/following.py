@@ -21,7 +21,11 @@ from benchmarks.alignment_renders import INSTRUMENTS, performances
 from caterpillar.alignment.aligner import align
 from caterpillar.alignment.evaluation import evaluate
 from caterpillar.alignment.hmm.follower import Follower
-from caterpillar.alignment.hmm.observations import ObservationModel
+from caterpillar.alignment.hmm.lessons import Example, Lessons, draw_lessons
+from caterpillar.alignment.hmm.observations import ObservationModel, default_model
+from caterpillar.alignment.hmm.training import fit_model
+from caterpillar.alignment.signal import mono_signal
+from caterpillar.services.models.kinds.follower import FollowerOptions
 
 BLOCK_SAMPLES = 4096
 MISTAKE_SHARE = 0.1
@@ -89,6 +93,24 @@ def rendered_cases(split, every, traits, mistakes):
         yield names, performance.audio(), performance.score, onsets
 
 
+def report_training(instrument):
+    """Learn from two thirds of a held-out instrument's performances, and follow the others."""
+    random, parts, cases = np.random.default_rng(0), [], []
+    chosen = [each for each in performances("held-out") if each.traits["instrument"] == instrument]
+    for index, each in enumerate(random.permutation(chosen)):
+        if index % 3:
+            ends = np.array([note.end for note in each.played.notes])
+            example = Example(mono_signal(each.audio()), each.score, each.onsets, ends)
+            parts.append(draw_lessons(example, random, 10_000))
+        else:
+            cases.append(([instrument], each.audio(), each.score, each.onsets))
+    options = FollowerOptions().model_dump(include={"passes", "caution"})
+    report("default", cases, None)
+    report(
+        "trained", cases, fit_model(default_model(), Lessons.joined(parts), random, **options).model
+    )
+
+
 def real_cases():
     for notes in sorted(Path(os.environ["CATERPILLAR_TEST_DATA"]).glob("alignment/*/notes.csv")):
         yield [notes.parent.name], *recording(notes.parent)
@@ -102,7 +124,11 @@ def main():
     parser.add_argument("--by", choices=TRAITS, nargs="+", default=[])
     parser.add_argument("--mistakes", action="store_true", help="play one note in ten wrongly")
     parser.add_argument("--model", type=Path, help="a downloaded follower model")
+    parser.add_argument("--train", choices=INSTRUMENTS["held-out"], help="what training gains")
     arguments = parser.parse_args()
+    if arguments.train:
+        report_training(arguments.train)
+        return
     model = arguments.model and ObservationModel.from_bytes(arguments.model.read_bytes())
     for split in arguments.split:
         if split != "real":

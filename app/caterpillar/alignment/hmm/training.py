@@ -18,7 +18,6 @@ _BATCH_FRAMES = 128
 _GHOST_SHARE = 0.15
 # One stretch in six is held out. They are long, since neighbouring frames are alike.
 _STRETCH_FRAMES, _HELD_OUT_EVERY = 50, 6
-_PULL_TO_START = 0.02
 
 
 @dataclass(frozen=True)
@@ -41,9 +40,13 @@ def fit_model(
     *,
     passes: int,
     rate: float = 0.002,
+    caution: float = 0.02,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Fit:
-    """Adam from `start`. The pass that does best on held-out frames wins, which may be none."""
+    """Adam from `start`. The pass that does best on held-out frames wins, which may be none.
+
+    `caution` pulls each weight back to its start, so that what `lessons` lack is not forgotten.
+    """
     if len(lessons) < FEWEST_FRAMES:
         raise InvalidInputError(
             f"Only {len(lessons)} frames have known notes, which is too few to learn from.",
@@ -75,7 +78,7 @@ def fit_model(
                 mean += 0.1 * (slope - mean)
                 square += 0.001 * (slope**2 - square)
                 spread = np.sqrt(square / (1 - 0.999**done)) + 1e-8
-                array -= step * (mean / spread + _PULL_TO_START * (array - origin))
+                array -= step * (mean / spread + caution * (array - origin))
         if (loss := held_out_loss(model)) < best.loss_after:
             copy = ObservationModel(*(array.copy() for array in model.arrays))
             best = Fit(copy, best.loss_before, loss)

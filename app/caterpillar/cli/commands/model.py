@@ -65,7 +65,7 @@ def train(
     } | ({} if corpus is None else {"corpus": corpus})
     with ExitStack() as stack:
         files = [
-            ("file", (printable(path), stack.enter_context(open_to_read(path))))
+            ("file", (printable(path.name), stack.enter_context(open_to_read(path))))
             for path in sources or ()
         ]
         client = stack.enter_context(connect(server, jobs=1))

@@ -15,6 +15,8 @@ _SHARE_OF_LISTENING = 0.8
 class FollowerOptions(ModelOptions):
     passes: int = Field(12, ge=1, le=200)
     """How often training goes through the frames."""
+    caution: float = Field(30, ge=0, le=400)
+    """How near it stays to the model that it starts from. Less suits long and varied material."""
     max_frames: int = Field(100_000, ge=1000, le=500_000)
     """The most frames to learn from, shared among the recordings. Each takes 4 kB of memory."""
     min_confidence: float = Field(0.5, ge=0, le=1)
@@ -38,6 +40,7 @@ def train(material: Material[FollowerOptions, ObservationModel]) -> Trained:
         lessons,
         random,
         passes=options.passes,
+        caution=options.caution,
         progress=lambda done: progress(1 - (1 - _SHARE_OF_LISTENING) * (1 - done), "Learning"),
     )
     metrics = {
