@@ -157,11 +157,12 @@ def twins(postgres, template_database, tmp_path_factory):
 
 
 def owners_view(twins):
-    """What the owner gets from each route that only reads, at the first try."""
+    """What the owner gets from each route that only reads, at the first probe that works."""
     first = {}
     for operation, method, path, content in twins.probes:
-        if method == "get" and operation["operationId"] not in first:
-            first[operation["operationId"]] = twins.full.answer("owner", method, path, content)
+        name = operation["operationId"]
+        if method == "get" and (name not in first or first[name][0] != 200):
+            first[name] = twins.full.answer("owner", method, path, content)
     return first
 
 
