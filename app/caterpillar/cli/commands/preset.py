@@ -57,8 +57,9 @@ def show(
     if recipe_only or as_json:
         print_json(found["recipe"] if recipe_only else found)
     else:
-        recipe = found.pop("recipe")
-        print_record(found, as_json=False)
+        recipe, tuning = found.pop("recipe"), found.pop("tuning") or {}
+        scores = {key: tuning.get(key) for key in ("before", "after", "is_applied")}
+        print_record(found | scores, as_json=False)
         print_json(recipe)
 
 
