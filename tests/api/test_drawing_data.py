@@ -89,7 +89,8 @@ def test_targets_and_syntheses_have_pictures_and_excerpts_too(server, corpus):
 
     for path, hertz in ((f"/v1/targets/{target}", 300), (f"/v1/syntheses/{result}", 2000)):
         header, found = arrays(server.http.get(f"{path}/waveform?columns=1"))
-        assert (header["end"], found["peaks"][0, 2]) == pytest.approx((0.4, 0.0707), rel=0.1)
+        samples, _ = soundfile.read(io.BytesIO(server.http.get(f"{path}/audio").content))
+        assert (header["end"], found["peaks"][0, 2]) == pytest.approx((0.4, samples.std()), 0.01)
         header, found = arrays(server.http.get(f"{path}/spectrogram?columns=1"))
         strongest = np.geomspace(*header["hertz"], 256)[found["levels"].argmax()]
         assert strongest == pytest.approx(hertz, rel=0.05)

@@ -71,7 +71,8 @@ def _value(word: str, is_text: bool, filter_text: str) -> float | str | None:
     if word.lower() == "null":
         return None
     if is_text:
-        return word[1:-1] if len(word) > 1 and word[0] == word[-1] == '"' else word
+        is_quoted = len(word) > 1 and word[0] == word[-1] == '"'
+        return word[1:-1].replace('""', '"') if is_quoted else word
     try:
         number = _BOOLEANS[word.lower()] if word.lower() in _BOOLEANS else float(word)
     except ValueError:
