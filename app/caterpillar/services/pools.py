@@ -19,6 +19,7 @@ from caterpillar.store.pool import Pool
 from caterpillar.store.pool_index import IndexShape, build_index, read_index, refresh_index
 from caterpillar.store.pool_tables import PoolShape
 from caterpillar.store.scope import Scope
+from caterpillar.store.viewer import viewer_of
 
 LARGEST_EXACT_POOL = 20_000
 # Raise it when the tables of a pool change within a release.
@@ -95,6 +96,8 @@ def _key(connection: Connection, request: PoolRequest) -> str:
         _LAYOUT,
         kept_pools.server_identity(connection),
         request.shape.query(request.scope),
+        # Names in filters are read through views that depend on who asks.
+        viewer_of(connection).id,
         request.preparation,
         request.index and (request.index.describe(), request.preselection),
     )
