@@ -11,6 +11,7 @@ from caterpillar.alignment.signal import Floats
 from caterpillar.formats.scores import Note, ScoreEvent
 
 FADED_DB = 30
+SILENT_DB = 45
 SHORTEST_REST_SECONDS = 0.1
 
 
@@ -31,8 +32,18 @@ def note_times(
             if is_sounding[note]:
                 ends[note] = max(end, starts[note] + SHORTEST_EVENT_SECONDS)
     for index in np.flatnonzero(ends > starts).tolist():
+        starts[index] = _audible_start(recording, starts[index], ends[index])
         ends[index] = _audible_end(recording, notes[index].pitch, starts[index], ends[index])
     return np.minimum(starts, recording.duration), np.minimum(ends, recording.duration)
+
+
+def _audible_start(recording: Recording, start: float, end: float) -> float:
+    """A path that keeps the written tempo may begin a note in the silence before it."""
+    first = int(start * FRAME_RATE)
+    energy = (recording.bands[first : int(end * FRAME_RATE)] ** 2).sum(axis=1)
+    audible = np.flatnonzero(energy > energy.max(initial=0) * 10 ** (-SILENT_DB / 10))
+    heard = float(first + audible[0]) / FRAME_RATE if len(audible) else start
+    return heard if heard > start + SHORTEST_REST_SECONDS else start
 
 
 def _audible_end(recording: Recording, pitch: int, start: float, end: float) -> float:
