@@ -125,7 +125,7 @@ def judge(score, report, audio, paths):
     return {
         "errors": np.array([*alone, *chords]),
         "in chords": len(chords),
-        "holes": measures.holes(mono, rate, spans),
+        "holes": measures.holes(mono, rate, notes),
         "level step, dB": [measures.level_step(mono, rate, time) for time in joins],
         "pitch step, cents": [measures.pitch_step(pitch, time) for time in joins],
         "click in a note, dB": [measures.click(mono, rate, time) for time in joins],

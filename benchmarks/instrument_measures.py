@@ -5,6 +5,8 @@ import numpy as np
 
 RATE, FRAME, HOP = 22_050, 1024, 441
 LOWEST_HZ, HIGHEST_HZ = 65, 2100
+# With the default of 36, the tracker cannot follow a leap of more than a few semitones in time.
+OCTAVES_PER_SECOND = 250
 HOLE_SECONDS, HOLE_DB = 0.03, 20
 
 
@@ -14,7 +16,13 @@ class Pitch:
     def __init__(self, mono, rate):
         samples = librosa.resample(mono, orig_sr=rate, target_sr=RATE)
         hertz = librosa.pyin(
-            samples, fmin=LOWEST_HZ, fmax=HIGHEST_HZ, sr=RATE, frame_length=FRAME, hop_length=HOP
+            samples,
+            fmin=LOWEST_HZ,
+            fmax=HIGHEST_HZ,
+            sr=RATE,
+            frame_length=FRAME,
+            hop_length=HOP,
+            max_transition_rate=OCTAVES_PER_SECOND,
         )[0]
         self.notes = librosa.hz_to_midi(hertz)
 
@@ -34,15 +42,15 @@ def level(mono, rate, start, end):
 
 
 def holes(mono, rate, notes):
-    """The number of notes with a window far under the median one, and the deepest window in dB."""
-    windows = [
+    """The number of notes with a window far under their written level, and the deepest in dB."""
+    depths = np.array(
         [
-            level(mono, rate, time, time + HOLE_SECONDS)
-            for time in np.arange(start, end - HOLE_SECONDS, 0.01)
+            note.values["level"]
+            - min(level(mono, rate, time, time + HOLE_SECONDS) for time in times)
+            for note in notes
+            if len(times := np.arange(note.start, note.end - HOLE_SECONDS, 0.01))
         ]
-        for start, end, _ in notes
-    ]
-    depths = np.median(np.concatenate(windows)) - np.array([min(own) for own in windows if own])
+    )
     return int(np.sum(depths > HOLE_DB)), depths.max()
 
 

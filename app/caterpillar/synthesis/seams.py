@@ -14,6 +14,7 @@ from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
 
 # Between notes. It is short, since what lies beyond a note's edges is another note.
 _EDGE_SECONDS = 0.01
+_OVERLAP_SECONDS = 0.015
 _SHORTEST_ONSET_SECONDS = 0.002
 # The correlation that the greatest shift must gain over none.
 _SHIFT_COST = 0.05
@@ -29,13 +30,20 @@ def with_seams(
 ) -> list[Placement]:
     """With their fades, and each closing half in phase with its opening half."""
     edge = min(_EDGE_SECONDS, transform.crossfade)
+    # A full release under the next note would be heard as a chord.
+    releases = [
+        min(transform.release, _OVERLAP_SECONDS) if unit.follows(previous) else transform.release
+        for previous, unit in pairwise(placements)
+    ]
     faded = [
         replace(
             unit,
             fade_in=_onset(part, unit, edge, transform),
-            fade_out=_ending(part, unit, edge, transform, output),
+            fade_out=_ending(part, unit, edge, release, output),
         )
-        for part, unit in zip(parts, placements, strict=True)
+        for part, unit, release in zip(
+            parts, placements, [*releases, transform.release], strict=False
+        )
     ]
     middles = []
     for index in range(1, len(parts)):
@@ -90,12 +98,10 @@ def _onset(part: Part, unit: Placement, edge: float, transform: TransformOptions
     return Fade(max(before, min(_SHORTEST_ONSET_SECONDS, edge, unit.duration / 2)), before)
 
 
-def _ending(
-    part: Part, unit: Placement, edge: float, transform: TransformOptions, output: OutputFormat
-) -> Fade:
-    """A note that is cut short dies away in its own sound, under the next one's attack."""
+def _ending(part: Part, unit: Placement, edge: float, release: float, output: OutputFormat) -> Fade:
+    """A note that is cut short dies away in its own sound."""
     unplayed = (part.source_end - unit.source_end) / unit.speed if part.half is None else 0.0
-    after = max(min(transform.release, unplayed, output.duration - unit.end), 0.0)
+    after = max(min(release, unplayed, output.duration - unit.end), 0.0)
     return Fade(max(after, min(edge, unit.duration / 2)), after)
 
 
