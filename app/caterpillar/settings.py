@@ -7,6 +7,8 @@ from platformdirs import user_data_path
 from pydantic import ByteSize, Field, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from caterpillar.logs import LogFormat
+
 _PREFIX = "CATERPILLAR_"
 
 
@@ -33,6 +35,7 @@ class Settings(BaseSettings):
     allowed_origins: Annotated[list[str], NoDecode] = Field(
         default=[], description="Web origins that may call the API, separated by commas."
     )
+    log_format: LogFormat = Field(default="text", description="json also logs requests and jobs.")
     pool_cache_mb: int = Field(
         default=2048, ge=1, description="Megabytes of the database for pools of recent selections."
     )

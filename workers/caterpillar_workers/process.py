@@ -15,6 +15,7 @@ from typing import NoReturn
 from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import CaterpillarError
+from caterpillar.logs import configure_logs
 from caterpillar.services.context import open_context
 from caterpillar.services.jobs import Handler, rescue_abandoned_jobs
 from caterpillar.settings import Settings
@@ -28,7 +29,7 @@ logger = logging.getLogger(__name__)
 
 def work(handlers: Mapping[str, Handler]) -> NoReturn:
     """Do jobs until told to stop. After a fault the process exits with 1, to be replaced."""
-    logging.basicConfig(format="worker %(process)d: %(message)s", level=logging.WARNING)
+    configure_logs(Settings().log_format, "worker")
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: stop.set())

@@ -8,7 +8,7 @@ from fastapi.routing import APIRoute
 from fastapi_offline import FastAPIOffline
 from starlette.middleware.cors import CORSMiddleware
 
-from caterpillar.api import health, routes
+from caterpillar.api import health, metrics, routes
 from caterpillar.api.admission import Admission
 from caterpillar.api.explorer import serve_explorer
 from caterpillar.api.guard import OriginGuard
@@ -53,8 +53,9 @@ def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
         if isinstance(page, APIRoute):  # The API page.
             page.dependencies += OPEN
     describe_tokens(app)
-    describe_rules(health.router.routes)
-    app.include_router(health.router)
+    for router in (health.router, metrics.router):
+        describe_rules(router.routes)
+        app.include_router(router)
     for module in modules_of(routes):
         describe_rules(module.router.routes)
         app.include_router(module.router, prefix="/v1")
@@ -74,4 +75,5 @@ def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
         allowed_hosts=context.settings.allowed_hosts,
         allowed_origins=context.settings.allowed_origins,
     )
+    app.add_middleware(metrics.Timing)
     return app

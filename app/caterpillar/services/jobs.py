@@ -44,6 +44,7 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
         )
         with context.engine.begin() as connection:
             jobs.record_result(connection, job, storable(result))
+        logger.info("Job succeeded.", extra={"facts": {"job": job.id, "kind": job.kind}})
     except JobCancelledError:
         return
     except Exception as error:
@@ -55,6 +56,7 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
         problem = storable(_explain(job, error).problem())
         with context.engine.begin() as connection:
             jobs.record_failure(connection, job, problem)
+        logger.info("Job failed.", extra={"facts": {"job": job.id, "kind": job.kind}})
 
 
 def show_alive(connection: Connection, worker_id: int) -> None:

@@ -44,7 +44,7 @@ class BlobStore:
         except (ImportError, ValueError) as error:
             raise UnavailableError(
                 f"The storage cannot be opened: {str(error).rstrip('.')}.",
-                fix="Check CATERPILLAR_STORAGE_URL. An s3:// URL needs the package s3fs.",
+                fix="Check CATERPILLAR_STORAGE_URL. An s3:// URL needs the extra s3.",
             ) from error
         self._root: str = root.rstrip("/")
         self._is_remote = not isinstance(self._files, LocalFileSystem)

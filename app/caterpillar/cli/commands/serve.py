@@ -9,6 +9,7 @@ import typer
 
 from caterpillar.cli.console import count
 from caterpillar.errors import ForbiddenError, UnavailableError
+from caterpillar.logs import configure_logs
 
 DEFAULT_PORT = 8765
 SECONDS_TO_FINISH_REQUESTS = 3
@@ -35,6 +36,7 @@ def serve(
         from caterpillar.settings import Settings
 
         settings = Settings()
+        configure_logs(settings.log_format, "server")
         if not _is_loopback(listener.getsockname()[0]):
             settings.allowed_hosts = [*settings.allowed_hosts, host]
         workers = default_worker_count() if workers is None else workers
@@ -43,6 +45,7 @@ def serve(
 
             config = uvicorn.Config(
                 create_app(context),
+                log_config=None,
                 log_level="warning",
                 proxy_headers=bool(settings.trusted_proxies),
                 forwarded_allow_ips=settings.trusted_proxies,

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from caterpillar.cli.console import count
+from caterpillar.logs import configure_logs
 
 
 def worker(
@@ -17,6 +18,7 @@ def worker(
     from caterpillar.settings import Settings
 
     settings = Settings()
+    configure_logs(settings.log_format, "worker")
     with open_context(settings), WorkerPool(settings, workers):
         print(f"Waiting for jobs with {count(workers, 'worker')}. Ctrl-C stops it.", flush=True)
         while True:
