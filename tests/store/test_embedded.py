@@ -16,7 +16,9 @@ from caterpillar.errors import UnavailableError
 from caterpillar.store.embedded import embedded_server
 
 USER = """
-import os, pathlib, sys
+import pathlib, signal, sys
+# A test run in the background hands down an ignored SIGINT.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from caterpillar.store.embedded import embedded_server
 with embedded_server(pathlib.Path(sys.argv[1])) as url:
     print(url, flush=True)
@@ -107,7 +109,7 @@ def test_ctrl_c_in_the_starting_terminal_spares_the_server(empty_home, start_use
     server = postmaster(empty_home)
     with embedded_server(empty_home) as url:
         os.killpg(starter.pid, signal.SIGINT)
-        assert starter.wait() != 0
+        assert starter.wait(60) != 0
         assert answers(url)
         assert postmaster(empty_home) == server
 
