@@ -181,5 +181,7 @@ def _queries(operation, ids):
     values = query_values(ids, operation["operationId"])
     usual = {name: known[0] for name, known in values.items()} | REQUIRED
     base = {item["name"]: usual.get(item["name"], NAME) for item in asked if item.get("required")}
+    if operation["operationId"] == "get_part":
+        base["sound_id"] = usual["sound_id"]
     varied = ({**base, i["name"]: value} for i in asked for value in values.get(i["name"], ()))
     return [base, *varied]

@@ -72,7 +72,7 @@ def test_lock_ban_swap_and_render_again(explorer, server, first, tones):
     explorer.field("Transpose").fill("12")
     wishes = "Next: 2 locked, 1 banned, 1 swapped, max transposition 12"
     expect(status).to_have_text(wishes)
-    eventually(lambda: "max_transposition" in page.url)
+    page.wait_for_url(lambda url: "max_transposition" in url)
     page.reload()
     expect(status).to_have_text(wishes)
 
@@ -144,9 +144,10 @@ def test_every_export_downloads(explorer, first):
     for link in explorer.page.get_by_role("dialog").get_by_role("link").all():
         with explorer.page.expect_download() as download:
             link.click()
-        ending = download.value.suggested_filename.rpartition(".")[2]
+        ending = download.value.suggested_filename.partition(".")[2]
         files[ending] = download.value.path().read_bytes()
 
+    assert files.pop("credits.txt")
     assert set(files) == {"wav", "flac", "ogg", "zip", "txt", "csv", "json", "sdif", "png"}
     for ending in ("wav", "flac", "ogg"):
         assert soundfile.info(io.BytesIO(files[ending])).duration == pytest.approx(2, abs=0.02)

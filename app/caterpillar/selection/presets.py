@@ -52,6 +52,8 @@ PRESETS: Mapping[str, Preset] = {
         "As near the target as possible, with up to six layers of short grains.",
         {
             "segment": "grain:length=0.0232",
+            "filters": ["duration>=0.02"],
+            "target": {"shortest_unit": 0.02},
             "weights": _SPECTRUM,
             "transform": {"max_gain_db": 30},
             "join": {"penalty": 0.005},

@@ -49,6 +49,8 @@ class TargetOptions(Section):
     """Halve a target unit whose best target cost is above this, if its halves match better."""
     shortest_split: float = Field(0.04, ge=0.005, le=60)
     """Seconds. No half is shorter."""
+    shortest_unit: float = Field(0.0, ge=0, le=60)
+    """Seconds. Shorter target units, such as what is left over at the end, are rests."""
     shortest_rest: float = Field(0.0, ge=0, le=10)
     """Seconds. A written unit is held over a shorter gap to the next one of its voice."""
     lengths: dict[str, Share] = Field(default_factory=dict, max_length=100)

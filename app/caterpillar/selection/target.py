@@ -89,7 +89,8 @@ class Target:
     def sounding(self, spans: Spans) -> TargetUnits:
         """Described, and without the rests."""
         target = self.describe(spans)
-        return target.only(target.values[self.cost.level][:, 0] > self.options.silence_db)
+        is_heard = target.values[self.cost.level][:, 0] > self.options.silence_db
+        return target.only(is_heard & (spans.durations >= self.options.shortest_unit))
 
     def normalised_separately(self, spans: Spans, corpus: Mapping[Feature, Scale]) -> "Target":
         """Its values are moved and spread to the corpus's. Levels stay if gains can match them."""

@@ -76,6 +76,12 @@ def verified(chunks: Iterable[bytes], part: Part) -> Iterator[bytes]:
         raise damaged(f"the part {part.hash[:12]} does not match its checksum")
 
 
+def _cut_short() -> UnreadableFileError:
+    return UnreadableFileError(
+        "That is not a bundle, or it is cut short.", fix="Export or copy it again."
+    )
+
+
 class BundleFile:
     """Nothing is ever unpacked under a name that the bundle gives."""
 
@@ -83,11 +89,12 @@ class BundleFile:
         try:
             self._archive = zipfile.ZipFile(path)
         except _ZIP_FAULTS:
-            raise UnreadableFileError(
-                "That is not a bundle, or it is cut short.", fix="Export or copy it again."
-            ) from None
+            raise _cut_short() from None
         members = self._archive.infolist()
         try:
+            # Without its own directory, a bundle looks like the last archive of curves in it.
+            if min((member.header_offset for member in members), default=0):
+                raise _cut_short()
             for member in members:
                 if not _MEMBER.fullmatch(member.filename):
                     raise UnreadableFileError(
