@@ -187,7 +187,8 @@ def test_a_route_without_a_rule_is_for_admins(twins):
 
 def test_the_probes_reach_the_private_things_for_their_owner(twins):
     failing = {name for name, (status, _) in owners_view(twins).items() if status != 200}
-    assert failing == {"get_score_file"}
+    # No sound here has a score, and the owner is no admin.
+    assert failing == {"get_score_file", "get_metrics"}
     for path, openings in socket_openings(twins.ids).items():
         assert twins.full.reply("owner", path, openings[0])["type"] == "ready"
 
