@@ -1,3 +1,4 @@
+import { loadSession } from "./api/session.js";
 import { header } from "./shell/header.js";
 import { startRouter } from "./shell/router.js";
 import { unitBar } from "./shell/unit_bar.js";
@@ -8,7 +9,7 @@ import { VIEWS } from "./views/index.js";
 const main = h("main");
 reportFailures();
 document.body.append(header(VIEWS), main, unitBar());
-startRouter(VIEWS, main);
+loadSession().then(() => startRouter(VIEWS, main));
 
 // Where no view takes a dropped file, the browser would leave the page to show it.
 addEventListener("dragover", (event) => {

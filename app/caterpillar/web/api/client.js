@@ -19,6 +19,9 @@ export const isAbort = (error) => error instanceof DOMException && error.name ==
 /** @param {unknown} error */
 export const isNotFound = (error) => error instanceof ProblemError && error.problem.status === 404;
 
+/** @param {unknown} error */
+export const isSignedOut = (error) => error instanceof ProblemError && error.problem.status === 401;
+
 /**
  * A list repeats its name; null and undefined are left out.
  * @param {Query} query
@@ -54,7 +57,9 @@ export async function request(address, init) {
   if (answer.ok) return answer;
   const { status, statusText: title } = answer;
   const bare = { status, title, detail: `The server answered ${status}.` };
-  throw new ProblemError({ ...bare, ...(await answer.json().catch(() => ({}))) });
+  const problem = { ...bare, ...(await answer.json().catch(() => ({}))) };
+  // The server's advice is about headers and variables.
+  throw new ProblemError(status === 401 ? { ...problem, fix: "Sign in to go on." } : problem);
 }
 
 /** @param {string} path @param {Query} [query] @param {AbortSignal} [signal] @returns {Promise<any>} */

@@ -64,6 +64,8 @@
  * @property {string} name
  * @property {string} description
  * @property {boolean} is_builtin
+ * @property {string | null} owner
+ * @property {boolean} is_yours
  * @property {string[]} parents
  * @property {string[]} children
  * @property {number} sound_count

@@ -1,13 +1,15 @@
-/** The bar at the top: tabs, work in progress, volume, theme and the list of keys. */
+/** The bar at the top: tabs, work in progress, volume, theme, the list of keys and the account. */
 
 import { activeJobs } from "../api/jobs.js";
+import { session, signOut } from "../api/session.js";
 import { audioEvents, meter, silence, volume } from "../audio/output.js";
 import { button, iconButton } from "../ui/controls.js";
 import { openDialog } from "../ui/dialogs.js";
-import { div, h, span } from "../ui/dom.js";
+import { div, fill, h, span } from "../ui/dom.js";
 import { count } from "../ui/format.js";
 import { onKeys } from "../ui/keys.js";
 import { clamp } from "../ui/scales.js";
+import { signInButton } from "../ui/sign_in.js";
 import { switchTheme } from "../ui/theme.js";
 import { oncePerFrame } from "../ui/timing.js";
 import { route, tabLink } from "./router.js";
@@ -44,7 +46,18 @@ export function header(views) {
     iconButton("theme", "Light or dark", switchTheme),
     iconButton("keys", "Keys", () => showKeys(views)),
     h("a", { class: "button quiet", href: "docs" }, "API"),
+    accountControl(),
   );
+}
+
+function accountControl() {
+  const node = div("row");
+  session.watch(({ account, role, has_accounts }) => {
+    const who = h("span", { class: "clip", title: `Signed in as ${account} (${role})` }, account);
+    node.hidden = !has_accounts;
+    if (has_accounts) fill(node, account ? [who, button("Sign out", signOut)] : signInButton());
+  });
+  return node;
 }
 
 /** A fader whose track shows the level that is heard. */

@@ -4,6 +4,7 @@ import { ProblemError, isAbort, searchParams } from "../api/client.js";
 import { silence } from "../audio/output.js";
 import { button, emptyState } from "../ui/controls.js";
 import { div, fill, h } from "../ui/dom.js";
+import { signInOffer } from "../ui/sign_in.js";
 import { latestOnly } from "../ui/timing.js";
 import { toastFailure } from "../ui/toasts.js";
 import { Value } from "../ui/value.js";
@@ -130,7 +131,7 @@ export function startRouter(views, main) {
     } catch (error) {
       if (!(error instanceof ProblemError)) throw error;
       const afresh = h("a", { class: "button", href: link(entry?.name ?? "") }, "Start afresh");
-      const ways = div("row", button("Try again", show), afresh);
+      const ways = div("row", signInOffer(error) || button("Try again", show), afresh);
       fill(root, emptyState(error.problem.title, h("p", {}, error.message), ways));
     }
   }

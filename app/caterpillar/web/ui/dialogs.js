@@ -2,7 +2,8 @@
 
 import { ProblemError } from "../api/client.js";
 import { button } from "./controls.js";
-import { div, h } from "./dom.js";
+import { div, fill, h } from "./dom.js";
+import { signInOffer } from "./sign_in.js";
 
 /** @import { Child } from "./dom.js" */
 
@@ -51,7 +52,7 @@ export function ask(title, body, verb, run, look = {}) {
       return result;
     } catch (error) {
       if (!(error instanceof ProblemError && dialog.open)) throw error;
-      refusal.textContent = error.message;
+      fill(refusal, error.message, " ", signInOffer(error));
       return undefined;
     } finally {
       submit.disabled = false;

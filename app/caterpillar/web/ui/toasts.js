@@ -3,6 +3,7 @@
 import { ProblemError, isAbort } from "../api/client.js";
 import { button, iconButton } from "./controls.js";
 import { div, h } from "./dom.js";
+import { signInOffer } from "./sign_in.js";
 
 const MOST_SHOWN = 4;
 const SHOWN_MS = { status: 6000, alert: 15000 };
@@ -23,7 +24,7 @@ export function toast(text, action) {
 export function toastFailure(error) {
   const title = error instanceof ProblemError ? error.problem.title : "Something went wrong";
   const text = error instanceof Error ? error.message : String(error);
-  show("alert", div("text", h("strong", {}, title), h("p", {}, text)));
+  show("alert", div("text", h("strong", {}, title), h("p", {}, text)), signInOffer(error));
 }
 
 /** So a handler need not catch what it cannot mend. Only bugs also reach the console. */

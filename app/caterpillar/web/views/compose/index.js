@@ -2,10 +2,12 @@
 
 import { Vocabulary } from "../../api/features.js";
 import { loadGroups, usualCorpus } from "../../api/groups.js";
+import { session } from "../../api/session.js";
 import { lastState, link } from "../../shell/router.js";
 import { button, emptyState } from "../../ui/controls.js";
 import { div, fill, h } from "../../ui/dom.js";
 import { onKeys } from "../../ui/keys.js";
+import { signInButton } from "../../ui/sign_in.js";
 import { latestOnly } from "../../ui/timing.js";
 import { Value } from "../../ui/value.js";
 import { liveStage } from "./live.js";
@@ -24,6 +26,8 @@ import { versions } from "./versions.js";
 /** @param {View} view */
 export async function mount(view) {
   const { root, state, signal } = view;
+  if (session.now.role === "nobody")
+    return fill(root, emptyState("Composing needs an account", div("row", signInButton())));
   fill(root, div("empty muted", "Loading…"));
   const [groups, vocabulary] = await Promise.all([loadGroups(signal), Vocabulary.load(signal)]);
   const corpus = lastState("map").get("corpus") || usualCorpus(groups);

@@ -31,6 +31,7 @@ const DOWNLOADS = [
   ["JSON", "export", "json", "The recipe and the whole report"],
   ["SDIF", "export", "sdif", "Markers and the units' numbers"],
   ["Plot", "export", "png", "A picture of the target against the selection"],
+  ["Credits", "export", "credits", "The author and licence of each sound that is used"],
 ];
 
 /** @param {Stage} stage */

@@ -1,5 +1,6 @@
 /** The ways to add sounds, and the strip that shows how that is going. */
 
+import { mayContribute } from "../../api/session.js";
 import { link } from "../../shell/router.js";
 import { button, checkbox, field, iconButton, suggesting } from "../../ui/controls.js";
 import { ask } from "../../ui/dialogs.js";
@@ -38,6 +39,7 @@ export function acceptFiles(library) {
 
 /** @param {Library} library @param {Picked[]} picked */
 async function offer({ groups, state }, picked) {
+  if (!mayContribute()) return toast("To add sounds, sign in as a contributor.");
   const { sounds, skipped, folder } = findSounds(picked);
   if (!sounds.length) return toast(`No sound is among ${count(picked.length, "file")}.`);
   const corpus = suggesting(

@@ -2,14 +2,17 @@
 
 import { get, isNotFound } from "../../api/client.js";
 import { loadGroups } from "../../api/groups.js";
+import { mayContribute, session } from "../../api/session.js";
 import { link, linkBack } from "../../shell/router.js";
 import { button, emptyState, select } from "../../ui/controls.js";
 import { div, fill, h } from "../../ui/dom.js";
 import { onKeys } from "../../ui/keys.js";
+import { signInButton } from "../../ui/sign_in.js";
 import { debounced } from "../../ui/timing.js";
 import { acceptFiles, uploadStrip } from "./adding.js";
 import { detail } from "./detail.js";
 import { Library } from "./model.js";
+import { sharingActions } from "./sharing.js";
 import { soundTable } from "./table.js";
 import { tickedBar } from "./ticked.js";
 import { tree } from "./trees.js";
@@ -34,7 +37,7 @@ export async function mount(view) {
   await Promise.all([library.list(), openLinked(library)]);
   library.opened.watch((sound) => state.set({ sound: sound?.id }));
 
-  const greeting = welcome(choosers);
+  const greeting = mayContribute() ? welcome(choosers) : nothingShared();
   const bars = [toolbar(library, choosers), uploadStrip(signal)];
   const trees = div("panel trees", tree(library, "corpus"), tree(library, "category"));
   const list = div("work", bars, soundTable(library), tickedBar(library));
@@ -111,10 +114,19 @@ function toolbar(library, { chooseFiles, chooseFolder }) {
     select("State", STATUSES, state.get("status") ?? "", (status) => narrow("status", status)),
     onMap,
     compose,
+    sharingActions(library),
     div("spacer"),
-    button("Add a folder", chooseFolder),
-    button("Add files", chooseFiles, { icon: "plus", kind: "primary" }),
+    mayContribute() && [
+      button("Add a folder", chooseFolder),
+      button("Add files", chooseFiles, { icon: "plus", kind: "primary" }),
+    ],
   );
+}
+
+function nothingShared() {
+  return session.now.account
+    ? emptyState("Nothing is shared with you yet")
+    : emptyState("Nothing here is public", div("row", signInButton()));
 }
 
 /** @param {ReturnType<typeof acceptFiles>} choosers */
