@@ -41,7 +41,7 @@ def make_old(settings, sound_id):
 
 
 def test_reanalyze_computes_only_what_is_missing_or_out_of_date(server, corpus):
-    old = add(server, "old.wav", tone(311), corpus)
+    old = add(server, "old.wav", tone(311, level=0.4711), corpus)
     add(server, "new.wav", tone(312), corpus)
     make_old(server.settings, old)
     search = {"corpus": corpus, "where": "sound=old.wav"}

@@ -229,7 +229,7 @@ def test_a_pull_follows_later_changes(server, other, corpus):
         corpus,
         category="flute",
     )
-    add(server, "c.wav", tone(311), corpus)
+    add(server, "c.wav", tone(317), corpus)
     result = pull(other, server.url, corpus)["result"]
     assert [result[key] for key in ("added", "updated", "unchanged", "removed")] == [1, 1, 0, 1]
     assert held(other, corpus) == held(server, corpus)
