@@ -176,7 +176,7 @@ class TransformOptions(Section):
     ring over the next (`ring`). With `natural`, units keep their lengths and follow one another.
     `sustain` drops the silence around a note, and shortens or prolongs only its steady part."""
     release: float = Field(0.0, ge=0, le=2)
-    """With `sustain`, the seconds for which a note that is cut off dies away after its end."""
+    """With `sustain`, the seconds for which a note that is cut off dies away into a rest."""
     crossfade: float = Field(0.01, ge=0, le=2)
     """Seconds."""
     max_shift: float = Field(0.0, ge=0, le=0.05)
