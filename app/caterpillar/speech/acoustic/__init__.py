@@ -1,0 +1,1 @@
+"""Hidden Markov models of phones: training, forced alignment, recognition and confidence."""
