@@ -1,0 +1,1 @@
+"""Phones, text targets and phone models: functions on arrays and small records."""
