@@ -4,7 +4,7 @@ COPY app /source/app
 COPY workers /source/workers
 COPY schema /source/schema
 COPY migrations /source/migrations
-RUN pip install --no-cache-dir -c /source/constraints.txt '/source[s3]' \
+RUN pip install --no-cache-dir -c /source/constraints.txt '/source[s3,speech]' \
     && rm -r /source \
     && useradd --create-home caterpillar \
     && install -d -o caterpillar /blobs
