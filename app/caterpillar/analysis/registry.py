@@ -10,11 +10,14 @@ from caterpillar.analysis.descriptors import (
     harmonic,
     main_pitch,
     mel,
+    noise,
     perceptual,
     pitch,
     rhythm,
     score,
+    semitones,
     spectral,
+    speech,
     stereo,
     stroke,
     transition,
@@ -23,7 +26,7 @@ from caterpillar.analysis.descriptors import (
 )
 from caterpillar.analysis.descriptors.declaration import Descriptor
 
-__all__ = ["CURVES", "DESCRIPTORS", "Descriptor"]
+__all__ = ["CURVES", "DESCRIPTORS", "ON_DEMAND", "Descriptor"]
 
 
 def _declared_in(*modules: ModuleType) -> list[Descriptor]:
@@ -34,6 +37,7 @@ def _declared_in(*modules: ModuleType) -> list[Descriptor]:
 _DECLARED = _declared_in(
     unit,
     score,
+    speech,
     energy,
     pitch,
     main_pitch,
@@ -48,6 +52,8 @@ _DECLARED = _declared_in(
     harmonic,
     chroma,
     stereo,
+    noise,
+    semitones,
 )
 
 DESCRIPTORS: Mapping[str, Descriptor] = MappingProxyType(
@@ -55,7 +61,12 @@ DESCRIPTORS: Mapping[str, Descriptor] = MappingProxyType(
 )
 """What users can filter and select by, in the order of declaration."""
 
+ON_DEMAND: Mapping[str, Descriptor] = MappingProxyType(
+    {declared.name: declared for declared in _DECLARED if declared.is_on_demand}
+)
+"""The curves that are computed from the audio when something names them."""
+
 CURVES: Mapping[str, Descriptor] = MappingProxyType(
-    {declared.name: declared for declared in _DECLARED if declared.source == "curve"}
+    {d.name: d for d in _DECLARED if d.source == "curve" and not d.is_on_demand}
 )
 """What a feature file holds: the descriptors that are curves, and the auxiliary curves."""

@@ -18,9 +18,14 @@ if TYPE_CHECKING:
 
 # For each part of the upload, its endings. Those that leave least doubt come first.
 ENDINGS = {
-    "labels": (".textgrid", ".txt", ".csv", ".tsv", ".sdif"),
+    "labels": (".textgrid", ".lab", ".txt", ".csv", ".tsv", ".sdif"),
     "score": (".musicxml", ".mxl", ".mid", ".midi", ".xml"),
 }
+# Speech corpora keep labels and transcripts in such folders, beside that of the sounds.
+_SIBLING_FOLDERS = (
+    *("textgrid", "textgrids", "alignments", "lab", "labs", "label", "labels"),
+    *("txt", "text", "transcripts"),
+)
 _WRITTEN_FORMATS: "dict[str, LabelFormat]" = {".csv": "csv", ".sdif": "sdif"}
 
 Sidecars = Mapping[str, Sequence[Path]]
@@ -30,8 +35,23 @@ Sidecars = Mapping[str, Sequence[Path]]
 class SidecarFinder:
     """Lists each folder once."""
 
-    def __init__(self) -> None:
+    def __init__(self, label_folder: Path | None = None) -> None:
+        self._label_folder = label_folder
         self._folders: dict[Path, dict[str, list[Path]]] = {}
+
+    def around(self, sound: Path, name: str) -> Sidecars:
+        """Those in the folder of labels, those beside it, and labels in sibling folders."""
+        named = []
+        if self._label_folder is not None:
+            named = [(self._label_folder / name).parent, self._label_folder]
+        above = self._files(sound.absolute().parent.parent)
+        siblings = [folder for usual in _SIBLING_FOLDERS for folder in above.get(usual, ())]
+        labels = [
+            path
+            for folder in dict.fromkeys([*named, sound.parent, *siblings])
+            for path in self.beside(folder / sound.name).get("labels", ())
+        ]
+        return {**self.beside(sound), **({"labels": labels} if labels else {})}
 
     def beside(self, sound: Path) -> Sidecars:
         """For take.wav: take.wav.txt, take.txt and so on, in any letter case."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from caterpillar.cli.files import printable
 from caterpillar.cli.sidecars import SidecarFinder, Sidecars
+from caterpillar.cli.transcripts import TranscriptTables
 
 AUDIO_ENDINGS = frozenset(
     f".{ending}"
@@ -25,6 +26,8 @@ class SoundFile:
     name: str
     """Relative to the folder that was added, with forward slashes."""
     sidecars: Sidecars = field(default_factory=dict)
+    transcript: str | None = None
+    """Its row in a table of transcripts."""
 
     @property
     def folders(self) -> list[str]:
@@ -44,7 +47,9 @@ def sound_name(relative: Path | str) -> str:
     return unicodedata.normalize("NFC", printable(Path(relative).as_posix()))
 
 
-def find_sounds(paths: Iterable[Path]) -> Findings:
+def find_sounds(
+    paths: Iterable[Path], labels: Path | None = None, transcripts: Path | None = None
+) -> Findings:
     """Walk folders in order of name. A file named outright counts, whatever its ending."""
     found = Findings()
     for path in dict.fromkeys(paths):
@@ -52,10 +57,18 @@ def find_sounds(paths: Iterable[Path]) -> Findings:
             _walk(path, path, frozenset(), found)
         else:
             found.sounds.append(SoundFile(path, sound_name(path.name)))
-    finder = SidecarFinder()
-    found.sounds = [replace(sound, sidecars=finder.beside(sound.path)) for sound in found.sounds]
+    finder, tables = SidecarFinder(labels), TranscriptTables(transcripts)
+    found.sounds = [
+        replace(
+            sound,
+            sidecars=finder.around(sound.path, sound.name),
+            transcript=tables.text_of(sound.path, sound.name),
+        )
+        for sound in found.sounds
+    ]
     used = {path for sound in found.sounds for each in sound.sidecars.values() for path in each}
-    found.skipped = [path for path in found.skipped if path not in used]
+    used = {path.absolute() for path in used} | tables.used
+    found.skipped = [path for path in found.skipped if path.absolute() not in used]
     return found
 
 

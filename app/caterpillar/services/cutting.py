@@ -15,7 +15,8 @@ from caterpillar.formats.labels import Label, read_labels, read_wav_cues
 from caterpillar.services.curves import AnalysedFile
 from caterpillar.services.notes import align_sidecar, store_notes
 from caterpillar.services.segmentations import MANUAL, store_cuts
-from caterpillar.services.sidecars import KINDS, SCORE
+from caterpillar.services.sidecars import KINDS, SCORE, SPEECH_MODE
+from caterpillar.services.speech.units import labelled_speech, store_speech
 from caterpillar.store import segmentations, sidecars
 
 
@@ -49,8 +50,14 @@ class Holdings:
     def _is_outdated(self, run: Row[Any]) -> bool:
         if run.segment == MANUAL or not self.sidecars:
             return False
-        sidecar = self.sidecars.get(parse_segmentation(run.segment).sidecar)
-        return sidecar is not None and run.sidecar_hash != sidecar.content_hash
+        return self.sidecar_hash(parse_segmentation(run.segment)) not in (None, run.sidecar_hash)
+
+    def sidecar_hash(self, segmentation: Segmentation) -> str | None:
+        """Of what this way of cutting reads."""
+        if segmentation.mode == SPEECH_MODE:
+            return sidecars.speech_hash(self.sidecars.values())
+        sidecar = self.sidecars.get(segmentation.sidecar)
+        return None if sidecar is None else str(sidecar.content_hash)
 
 
 @dataclass
@@ -68,12 +75,16 @@ class Cutter:
         if run_id := holdings.find(segmentation):
             return run_id
         sidecar = holdings.sidecars.get(segmentation.sidecar)
-        if sidecar and sidecar.kind == SCORE:
+        if segmentation.mode == SPEECH_MODE:
+            speech = labelled_speech(holdings.sidecars, self.file, segmentation)
+            run_id, warnings = store_speech(self.connection, self.file, speech, segmentation)
+            self.warnings += warnings
+        elif sidecar and sidecar.kind == SCORE:
             run_id = self._cut_by_score(segmentation, sidecar)
         else:
             run_id = self._cut(segmentation, sidecar)
-        if sidecar:
-            segmentations.record_sidecar(self.connection, run_id, sidecar.content_hash)
+        if read := holdings.sidecar_hash(segmentation):
+            segmentations.record_sidecar(self.connection, run_id, read)
         return run_id
 
     def _cut_by_score(self, segmentation: Segmentation, sidecar: Row[Any]) -> int:

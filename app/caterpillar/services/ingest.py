@@ -17,7 +17,7 @@ from caterpillar.services.curves import AnalysedFile, ensure_curves
 from caterpillar.services.cutting import Cutter, Holdings
 from caterpillar.services.jobs import Progress
 from caterpillar.services.segmentations import lock_sound
-from caterpillar.services.sidecars import KINDS, Sidecar
+from caterpillar.services.sidecars import Sidecar, usual_modes
 from caterpillar.store import jobs, loading, membership, runs, segmentations, sounds
 from caterpillar.store.classes import lock_hierarchy
 from caterpillar.store.sidecars import find_sidecar, put_sidecar
@@ -54,7 +54,7 @@ def add_sound(
     for sidecar in sidecars:
         if (fault := sidecar.fault()) is None:
             readable.append(sidecar)
-        elif asked and asked.mode == KINDS[sidecar.kind].mode:
+        elif asked and asked.sidecar == sidecar.kind:
             raise fault
         else:
             warnings.append(f"{fault} The file was not used.")
@@ -73,7 +73,7 @@ def add_sound(
             put_sidecar(connection, sound_id, sidecar.kind, sidecar.name, sidecar.content)
         # An earlier sidecar stands in for a broken one, lest a typo fill a corpus with grains.
         kept = [row for item in sidecars if (row := find_sidecar(connection, sound_id, item.kind))]
-        modes = [*(KINDS[row.kind].mode for row in kept), DEFAULT_SEGMENTATION]
+        modes = [*usual_modes(kept), DEFAULT_SEGMENTATION]
         arguments = {
             "sound_id": sound_id,
             "segment": str(asked or modes[0]),

@@ -63,8 +63,7 @@ def describe_new_units(connection: Connection, file: AnalysedFile) -> None:
     inherit_values(connection, file.id)
     catalogue = load_catalogue(connection)
     scope = units.lacking_summary(Scope(()).of_files([file.id]))
-    # Grains are too many, and too short for most characteristic values to mean much.
-    detailed = units.read_spans(connection, catalogue, scope.narrowed(units.NO_GRAINS))
+    detailed = units.read_spans(connection, catalogue, scope.narrowed(units.ALWAYS_DETAILED))
     for spans in units.read_spans(connection, catalogue, scope).batches(_UNITS_AT_ONCE):
         values = unit_values(file.curves, spans.starts, spans.ends, catalogue.slots)
         loading.insert_summaries(connection, catalogue, spans.ids, file.run_id, values)

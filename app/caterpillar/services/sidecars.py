@@ -1,18 +1,24 @@
 """The files that come with a sound. A new kind is an entry in KINDS, and a part of the upload."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+from sqlalchemy import Row
 
 from caterpillar.errors import NotFoundError, UnreadableFileError
 from caterpillar.formats.labels import read_labels
 from caterpillar.formats.scores import read_score
+from caterpillar.formats.transcripts import read_transcript
 from caterpillar.services import names
 from caterpillar.services.context import Context
+from caterpillar.speech.voice.label_files import holds_phones
 from caterpillar.store import sidecars, sounds
 
 LABELS = "labels"
 SCORE = "score"
+TRANSCRIPT = "transcript"
+SPEECH_MODE = "speech"
 LARGEST_BYTES = 32 * 2**20
 
 
@@ -28,6 +34,7 @@ class Kind:
 KINDS: Mapping[str, Kind] = {
     SCORE: Kind(read_score, "score", "a score"),
     LABELS: Kind(read_labels, "labels", "labels"),
+    TRANSCRIPT: Kind(read_transcript, SPEECH_MODE, "a transcript"),
 }
 """A sound that comes with several is cut by the first that serves."""
 
@@ -56,6 +63,16 @@ class Sidecar:
                 fix=error.fix,
             )
         return None
+
+
+def usual_modes(stored: Sequence[Row[Any]]) -> list[str]:
+    """How a sound with these sidecars is cut, the best way first."""
+    has_transcript, modes = any(row.kind == TRANSCRIPT for row in stored), []
+    for row in stored:
+        if row.kind == LABELS and holds_phones(bytes(row.content), has_transcript=has_transcript):
+            modes.append(SPEECH_MODE)
+        modes.append(KINDS[row.kind].mode)
+    return list(dict.fromkeys(modes))
 
 
 def get_sidecar(context: Context, sound_id: int, kind: str) -> Sidecar:

@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Row
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.analysis.segmentation.editing import Layout, Piece
 from caterpillar.analysis.segmentation.tiling import SEGMENT
-from caterpillar.analysis.segmentation.unit_types import DINOTE, PARTS, REPRESENTANT, checked_type
+from caterpillar.analysis.segmentation.unit_types import BRIDGES, PARTS, REPRESENTANT, checked_type
 from caterpillar.errors import ConflictError, InvalidInputError
 from caterpillar.services import names
 from caterpillar.services.context import Context
@@ -51,8 +51,10 @@ def add_unit(context: Context, new: NewUnit) -> Edited:
         run = _segmentation_for(connection, new)
         layout = Layout(unit_edits.read_pieces(connection, run.id), file.curves.duration)
         parents = frozenset(() if new.parent_id is None else [new.parent_id])
-        if any(layout.pieces[key].type == DINOTE for key in parents):
-            raise ConflictError("A dinote holds only its two seminotes.", received=new.parent_id)
+        if any(layout.pieces[key].type in BRIDGES for key in parents):
+            raise ConflictError(
+                "A dinote or diphone holds only its two halves.", received=new.parent_id
+            )
         made = None if run.segment == MANUAL else parse_segmentation(run.segment)
         usual = made.unit_type if made and not parents else SEGMENT
         kind = usual if new.type is None else checked_type(new.type)

@@ -22,6 +22,7 @@ from caterpillar.formats.bundles.documents import (
 from caterpillar.store.bulk import ROWS_AT_ONCE, read_matrix
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.literals import ids_sql
+from caterpillar.store.sidecars import SPEECH_KINDS, speech_hash
 
 UNIT_ORDER = 'start_time, end_time, type COLLATE "C", unit.id'
 
@@ -71,7 +72,9 @@ def describe_sound(
     used = [item.sidecar_hash for item in segmentations if item.is_whole]
     sidecars = connection.execute(
         text("SELECT * FROM sidecar WHERE base_file_id = :sound ORDER BY kind"), values
-    )
+    ).all()
+    if speech_hash(sidecars) in used:
+        used += [row.content_hash for row in sidecars if row.kind in SPEECH_KINDS]
     kept = [(row, bytes(row.content)) for row in sidecars if row.content_hash in used]
     description = SoundDescription(
         audio=AudioFacts.model_validate(sound, from_attributes=True),

@@ -10,6 +10,7 @@ from sqlalchemy.exc import DBAPIError
 from caterpillar.errors import UnavailableError
 from caterpillar.store.database import driver_message
 from caterpillar.store.seed import sync_registry
+from caterpillar.store.speech_units import seed_phone_categories
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 
@@ -38,6 +39,7 @@ def migrate(engine: Engine) -> None:
                 connection.commit()
                 _upgrade(connection)
             sync_registry(connection)
+            seed_phone_categories(connection)
             connection.commit()
     except DBAPIError as error:
         raise UnavailableError(

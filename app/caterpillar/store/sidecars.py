@@ -1,11 +1,22 @@
 """The small files that come with a sound."""
 
 import hashlib
+from collections.abc import Iterable
 from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
 from caterpillar.store.access import owned_sql, visible_run_sql
+
+SPEECH_KINDS = ("labels", "transcript")
+
+
+def speech_hash(sidecars: Iterable[Row[Any]]) -> str | None:
+    """What a segmentation records that reads both labels and a transcript, where there are any."""
+    hashes = sorted(row.content_hash for row in sidecars if row.kind in SPEECH_KINDS)
+    if len(hashes) > 1:
+        return hashlib.sha256("".join(hashes).encode()).hexdigest()
+    return hashes[0] if hashes else None
 
 
 def put_sidecar(

@@ -18,7 +18,11 @@ from caterpillar.store.literals import ids_sql
 from caterpillar.store.scope import NOT_ON_DEMAND, Scope
 from caterpillar.store.viewer import viewer_of
 
-NO_GRAINS = "unit.type NOT IN ('grain', 'representant')"
+# Grains and units of speech are so many that they get their characteristic values when asked.
+ALWAYS_DETAILED = (
+    "unit.type NOT IN"
+    " ('grain', 'representant', 'semiphone', 'diphone', 'phone', 'syllable', 'word', 'sentence')"
+)
 
 
 @dataclass(frozen=True)

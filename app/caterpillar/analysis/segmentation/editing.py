@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from caterpillar.analysis.segmentation.parts import dinote_label, parts_of
-from caterpillar.analysis.segmentation.unit_types import DINOTE, PARTS, SEMINOTE, family_of
+from caterpillar.analysis.segmentation.unit_types import BRIDGE_OF, BRIDGES, PARTS, family_of
 from caterpillar.errors import ConflictError, InvalidInputError
 
 # In seconds. Lists show times to the millisecond, so a time copied from one is off by half that.
@@ -44,15 +44,15 @@ class Layout:
     def move(self, key: int, start: float | None, end: float | None, *, neighbours: bool) -> None:
         """Children keep their places in proportion. With `neighbours`, a shared end moves both."""
         old = self.pieces[key]
-        if old.type == DINOTE:
-            raise ConflictError("A dinote spans its two seminotes.", fix="Move those instead.")
+        if old.type in BRIDGES:
+            raise ConflictError(f"A {old.type} spans its two halves.", fix="Move those instead.")
         start = old.start if start is None else self._snapped(start)
         end = old.end if end is None else self._snapped(end)
         spans = {key: (start, end)}
         for first, second in self.touching() if neighbours else ():
-            if second == key and self.pieces[first].type != DINOTE:
+            if second == key and self.pieces[first].type not in BRIDGES:
                 spans[first] = (self.pieces[first].start, start)
-            if first == key and self.pieces[second].type != DINOTE:
+            if first == key and self.pieces[second].type not in BRIDGES:
                 spans[second] = (end, self.pieces[second].end)
         for moved, span in spans.items():
             self._stretch(moved, *span)
@@ -106,7 +106,7 @@ class Layout:
 
     def _parts(self, key: int) -> list[int]:
         """A dinote only borrows its seminotes."""
-        children = [] if self.pieces[key].type == DINOTE else self._children(key)
+        children = [] if self.pieces[key].type in BRIDGES else self._children(key)
         return [child for child in children if self.pieces[child].type in PARTS]
 
     def _snapped(self, time: float) -> float:
@@ -137,7 +137,10 @@ class Layout:
             raise InvalidInputError(f"{span}, but its sound lasts {self._duration:g} s.")
         for parent_key in piece.parents:
             parent = self.pieces[parent_key]
-            if parent.type != DINOTE and not parent.start <= piece.start < piece.end <= parent.end:
+            if (
+                parent.type not in BRIDGES
+                and not parent.start <= piece.start < piece.end <= parent.end
+            ):
                 raise InvalidInputError(
                     f"{span}, beyond its parent, unit {parent_key}.",
                     allowed=f"from {parent.start:g} to {parent.end:g} s",
@@ -147,7 +150,7 @@ class Layout:
     def _fit_dinotes(self) -> None:
         """Where seminotes changed, there is a dinote if two of different notes touch."""
         changed = self.changed()
-        dinotes = {key for key, piece in self.pieces.items() if piece.type == DINOTE}
+        dinotes = {key for key, piece in self.pieces.items() if piece.type in BRIDGES}
         halves = defaultdict(set)
         for key, piece in self.pieces.items():
             for dinote in piece.parents & dinotes:
@@ -160,7 +163,10 @@ class Layout:
             if pair[0] in changed or pair[1] in changed:
                 first, second = (self.pieces[half] for half in pair)
                 fitted = Piece(
-                    first.start, second.end, DINOTE, dinote_label(first.label, second.label)
+                    first.start,
+                    second.end,
+                    BRIDGE_OF[first.type],
+                    dinote_label(first.label, second.label),
                 )
                 dinote = existing.get(frozenset(pair)) or next(self._new_keys)
                 self.pieces[dinote] = fitted
@@ -173,5 +179,10 @@ class Layout:
         for pair in self.touching():
             first, second = (self.pieces[key] for key in pair)
             notes, next_notes = first.parents - dinotes, second.parents - dinotes
-            if first.type == second.type == SEMINOTE and notes and next_notes - notes:
+            if (
+                first.type == second.type
+                and first.type in BRIDGE_OF
+                and notes
+                and next_notes - notes
+            ):
                 yield pair

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 
 from caterpillar.analysis.segmentation.beat import BEAT
+from caterpillar.analysis.segmentation.foreground import FOREGROUND
 from caterpillar.analysis.segmentation.grain import GRAIN
 from caterpillar.analysis.segmentation.labelled import LABELS
 from caterpillar.analysis.segmentation.mode import Mode
@@ -12,8 +13,24 @@ from caterpillar.analysis.segmentation.onset import ONSET
 from caterpillar.analysis.segmentation.pitch import PITCH
 from caterpillar.analysis.segmentation.scored import SCORE
 from caterpillar.analysis.segmentation.silence import SILENCE
+from caterpillar.analysis.segmentation.spoken import SPEECH
 from caterpillar.analysis.segmentation.whole_file import FILE
 
 MODES: Mapping[str, Mode] = MappingProxyType(
-    {mode.name: mode for mode in (GRAIN, ONSET, FILE, SILENCE, PITCH, NOVELTY, BEAT, LABELS, SCORE)}
+    {
+        mode.name: mode
+        for mode in (
+            GRAIN,
+            ONSET,
+            FILE,
+            SILENCE,
+            FOREGROUND,
+            PITCH,
+            NOVELTY,
+            BEAT,
+            LABELS,
+            SCORE,
+            SPEECH,
+        )
+    }
 )

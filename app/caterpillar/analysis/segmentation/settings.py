@@ -11,6 +11,7 @@ from caterpillar.analysis.segmentation.mode import Mode
 from caterpillar.analysis.segmentation.parts import subdivide
 from caterpillar.analysis.segmentation.registry import MODES
 from caterpillar.analysis.segmentation.scored import missing_score
+from caterpillar.analysis.segmentation.spoken import ALPHABETS, SPEECH
 from caterpillar.analysis.segmentation.unit_types import checked_type
 from caterpillar.errors import InvalidInputError, did_you_mean
 from caterpillar.formats.labels.label import Label
@@ -118,6 +119,11 @@ def cut(curves: Curves, segmentation: Segmentation, labels: Sequence[Label] = ()
     """The units of the sound that `curves` describes. There is always at least one."""
     if cut_curves := MODES[segmentation.mode].cut:
         cuts = cut_curves(curves, segmentation.parameters)
+    elif segmentation.mode == SPEECH.name:
+        raise InvalidInputError(
+            "Speech is cut by its phone labels when it is added to a corpus.",
+            fix="Use: caterpillar add SOUND --corpus NAME, with the labels beside the sound.",
+        )
     elif segmentation.reads_labels:
         cuts = cut_at_labels(labels, curves.duration, segmentation.unit_type)
     else:
@@ -164,6 +170,10 @@ def _option(mode: Mode, name: str, value: str) -> str:
                 f"The segmentation's parts must be yes or no, not '{value}'.", received=value
             )
         return "" if (value in _YES) == mode.has_parts else "yes" if value in _YES else "no"
+    if name == "alphabet" and value not in ALPHABETS:
+        raise InvalidInputError(
+            f"There is no phonetic alphabet '{value}'.", received=value, allowed=list(ALPHABETS)
+        )
     if name == "method":
         return "" if value == DEFAULT_METHOD else checked_method(value)
     if not value or not value.isprintable() or len(value) > _LONGEST_WORD:

@@ -9,12 +9,17 @@ NOTE = "note"
 PHASES = ("attack", "sustain", "release")
 SEMINOTE = "seminote"
 DINOTE = "dinote"
-PARTS = (*PHASES, SEMINOTE, DINOTE)
+SENTENCE, WORD, SYLLABLE, PHONE = "sentence", "word", "syllable", "phone"
+SEMIPHONE = "semiphone"
+DIPHONE = "diphone"
+BRIDGE_OF = {SEMINOTE: DINOTE, SEMIPHONE: DIPHONE}
+BRIDGES = tuple(BRIDGE_OF.values())
+PARTS = (*PHASES, SEMINOTE, SEMIPHONE, *BRIDGES)
 
 
 def checked_type(name: str) -> str:
     """A type that a user may give to a unit."""
-    if name in (REPRESENTANT, DINOTE):
+    if name in (REPRESENTANT, *BRIDGES):
         raise InvalidInputError(
             f"Units of type {name} are only ever made by Caterpillar.",
             received=name,

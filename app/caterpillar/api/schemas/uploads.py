@@ -15,9 +15,11 @@ class SoundUpload(Request):
     file: UploadFile
     """The sound, in any common format. Its bytes are kept untouched."""
     labels: UploadFile | None = None
-    """Its labels: Audacity, TextGrid, CSV or SDIF. They replace any that it had."""
+    """Its labels: Audacity, TextGrid, .lab, CSV or SDIF. They replace any that it had."""
     score: UploadFile | None = None
     """Its score, as MIDI or MusicXML. It replaces any that it had."""
+    transcript: UploadFile | None = None
+    """What is said in it, as plain text. It replaces any that it had."""
     corpus: str = Field(examples=["drums"])
     """The corpus to put it in, which is made if need be."""
     name: str | None = Field(None, examples=["kicks/808.wav"])

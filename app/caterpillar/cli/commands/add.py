@@ -1,5 +1,6 @@
 """`caterpillar add`."""
 
+import io
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -16,6 +17,7 @@ from caterpillar.cli.options import Server
 from caterpillar.cli.sidecars import choose_labels, choose_score, load_score
 from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds, sound_name
 from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
+from caterpillar.cli.transcripts import holds_transcript
 from caterpillar.errors import CaterpillarError, InvalidInputError, QuotaError, UnreadableFileError
 
 MOST_SKIPPED_SHOWN = 20
@@ -47,6 +49,23 @@ def add(
             metavar="FILE", help="The score of one sound, if its name is another.", readable=False
         ),
     ] = None,
+    labels: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="Where label files or transcripts are.",
+            exists=True,
+            file_okay=False,
+        ),
+    ] = None,
+    transcripts: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="A table of sounds' names and what is said in them.",
+            readable=False,
+        ),
+    ] = None,
     author: Annotated[str | None, typer.Option(help="In place of the files' tags.")] = None,
     licence: Annotated[
         str | None, typer.Option("--licence", "--license", help="Such as CC-BY-4.0.")
@@ -55,7 +74,7 @@ def add(
     server: Server = None,
 ) -> None:
     """Add sounds to a corpus, and wait until they are analysed."""
-    found = find_sounds(paths)
+    found = find_sounds(paths, labels, transcripts)
     _show_skipped(found.skipped)
     if not found.sounds and not found.failures:
         raise InvalidInputError(
@@ -114,13 +133,26 @@ def _with_score(sounds: Sequence[SoundFile], score: Path) -> SoundFile:
 def _send(client: Client, sound: SoundFile, form: Json) -> Json:
     with ExitStack() as stack:
         files = {"file": (sound.name, stack.enter_context(open_to_read(sound.path)))}
-        for kind, choose in (("labels", choose_labels), ("score", choose_score)):
-            if kind in sound.sidecars and (path := choose(sound.sidecars[kind])):
+        if sound.transcript is not None:
+            files["transcript"] = ("transcript.txt", io.BytesIO(sound.transcript.encode()))
+        for kind, path in _chosen_sidecars(sound).items():
+            if path is not None:
                 try:
                     files[kind] = (sound_name(path.name), stack.enter_context(open_to_read(path)))
                 except UnreadableFileError as error:
                     warn(str(error))
         return client.request("POST", "/v1/sounds", data=form, files=files)
+
+
+def _chosen_sidecars(sound: SoundFile) -> dict[str, Path | None]:
+    texts = sound.sidecars.get("labels", ())
+    prose = list(filter(holds_transcript, texts))
+    timed = [path for path in texts if path not in prose]
+    return {
+        "labels": choose_labels(timed) if timed else None,
+        "score": choose_score(sound.sidecars.get("score", ())),
+        "transcript": prose[0] if prose else None,
+    }
 
 
 def _would_recur(error: CaterpillarError, options: Sequence[str | None]) -> bool:

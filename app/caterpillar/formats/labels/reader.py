@@ -6,6 +6,7 @@ from statistics import median
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.formats.labels.audacity import is_audacity, read_audacity
 from caterpillar.formats.labels.label import Label, checked_label
+from caterpillar.formats.labels.phone_lists import is_festival, is_htk, read_festival, read_htk
 from caterpillar.formats.labels.table import read_label_table
 from caterpillar.formats.labels.textgrid import is_textgrid, read_textgrid
 from caterpillar.formats.labels.wav_cues import is_wav, read_wav_cues
@@ -17,7 +18,7 @@ _ENOUGH_TO_JUDGE = 5
 
 
 def read_labels(data: bytes, tier: str | None = None) -> list[Label]:
-    """At least one label, in order of start, from Audacity, TextGrid, CSV, SDIF or WAV bytes.
+    """At least one label, in order of start, from Audacity, TextGrid, .lab, CSV, SDIF or WAV.
 
     `tier` chooses among the tiers of a TextGrid. The other formats have none, and ignore it.
     """
@@ -41,6 +42,10 @@ def _read(data: bytes, tier: str | None) -> list[Label]:
         return read_textgrid(text, tier)
     if not text.strip():
         return []
+    if is_festival(text):
+        return read_festival(text)
+    if is_htk(text):
+        return read_htk(text)
     if is_audacity(text):
         return _unless_curve(read_audacity(text))
     try:

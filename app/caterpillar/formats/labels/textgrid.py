@@ -32,6 +32,10 @@ def read_textgrid(text: str, tier: str | None = None) -> list[Label]:
     return next(filter(None, map(_labels, intervals_first)), [])
 
 
+def tier_names(text: str) -> list[str]:
+    return [tier["name"] for tier in _parse(text)]
+
+
 def _parse(text: str) -> list[dict[str, Any]]:
     # praatio needs a last line break, and in the long form drops signs and refuses exponents.
     text = re.sub(r"\r\n?", "\n", text).lstrip() + "\n"

@@ -19,7 +19,7 @@ import { Value } from "../../ui/value.js";
  */
 /** @typedef {Span & PieceFacts} Piece A unit, as far as the timeline needs it. */
 
-const PARTS = ["attack", "sustain", "release", "seminote", "dinote"];
+const PARTS = ["attack", "sustain", "release", "seminote", "dinote", "semiphone", "diphone"];
 
 export class SoundModel extends TimeAxis {
   /** @type {Segmentation[]} */

@@ -1,0 +1,1 @@
+"""Speech: voices, text targets and phone models."""
