@@ -2,7 +2,7 @@
 
 CREATE TABLE target (
     id             bigint PRIMARY KEY REFERENCES base_file ON DELETE CASCADE,
-    kind           text NOT NULL CHECK (kind IN ('recording', 'score', 'table', 'curves')),
+    kind           text NOT NULL CHECK (kind IN ('recording', 'score', 'table', 'curves', 'text')),
     document_hash  text,
     parent_id      bigint REFERENCES target ON DELETE SET NULL,
     recording_id   bigint REFERENCES target ON DELETE SET NULL,
