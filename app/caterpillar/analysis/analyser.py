@@ -10,7 +10,7 @@ import numpy as np
 from caterpillar.analysis.curves import SAMPLE_RATE, Curves
 from caterpillar.analysis.descriptors.declaration import Descriptor
 from caterpillar.analysis.frames import CONTEXT_FRAMES, frame_blocks
-from caterpillar.analysis.registry import CURVES
+from caterpillar.analysis.registry import CURVES, ON_DEMAND
 from caterpillar.analysis.spool import Spool
 from caterpillar.audio.decode import BLOCK_FRAMES, open_blocks
 from caterpillar.audio.resample import resample_blocks
@@ -75,6 +75,8 @@ def _analyse_blocks(
 
 
 def _curve_named(name: str) -> Descriptor:
+    if name in ON_DEMAND:
+        return ON_DEMAND[name]
     if name not in CURVES:
         raise InvalidInputError(
             f"There is no curve named '{name}'.",

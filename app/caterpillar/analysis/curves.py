@@ -7,11 +7,12 @@ as uint16 that hold the upper halves of float32 (bfloat16).
 """
 
 import json
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 from io import BytesIO
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, Any, BinaryIO, TypeVar
 from zipfile import ZipFile, ZipInfo
 
 import numpy as np
@@ -27,6 +28,8 @@ FRAME_RATE = SAMPLE_RATE / HOP
 Curve = NDArray[np.float32]
 """(frames,) or (frames, width). NaN means that a frame has no value. Treat it as read-only."""
 
+T = TypeVar("T")
+
 _HEADER = "header.json"
 _CHUNK_FRAMES = 16384
 _CHUNK_BYTES = 1 << 20
@@ -40,13 +43,30 @@ class Curves:
     sample_count: int
     values: dict[str, Curve]
     versions: dict[str, int]
+    noise_region: tuple[float, float] | None = None
+    """Seconds that a user has marked as holding only noise."""
+    on_demand: Callable[[str], Curve] | None = field(default=None, compare=False)
+    """Computes a curve that no feature file holds, if the audio is at hand."""
+
+    def shared(self, compute: Callable[["Curves"], T]) -> T:
+        """`compute(self)`, worked out once for all that ask."""
+        if compute not in self._shared:
+            self._shared[compute] = compute(self)
+        result: T = self._shared[compute]
+        return result
+
+    @cached_property
+    def _shared(self) -> dict[object, Any]:
+        return {}
 
     def excerpt(self, first: int, frames: int) -> "Curves":
         """A copy of at most `frames` frames, with times that count from the frame `first`."""
         duration = min(frames / FRAME_RATE, self.duration - first / FRAME_RATE)
         values = {name: curve[first:][:frames].copy() for name, curve in self.values.items()}
         samples = round(self.sample_count * duration / self.duration)
-        return Curves(duration, samples, values, self.versions)
+        whole = self.on_demand
+        part = None if whole is None else lambda name: whole(name)[first:][:frames]
+        return Curves(duration, samples, values, self.versions, on_demand=part)
 
 
 def save_curves(curves: Curves) -> bytes:

@@ -5,18 +5,18 @@ from typing import BinaryIO
 import numpy as np
 
 from caterpillar.analysis.curves import FRAME_RATE, Curves
-from caterpillar.analysis.registry import CURVES, DESCRIPTORS
+from caterpillar.analysis.registry import CURVES, DESCRIPTORS, ON_DEMAND
 from caterpillar.analysis.spool import release_pages
 from caterpillar.errors import InvalidInputError, did_you_mean
 
-_NAMES = [name for name in DESCRIPTORS if name in CURVES]
+_NAMES = [name for name in DESCRIPTORS if name in CURVES or name in ON_DEMAND]
 _ROWS_AT_ONCE = 2048
 
 
 def curve_names(listed: str | None) -> list[str]:
-    """The descriptors in a list with commas, or all that have a curve."""
+    """The descriptors in a list with commas, or all that have a stored curve."""
     if listed is None:
-        return list(_NAMES)
+        return [name for name in _NAMES if name in CURVES]
     names = list(dict.fromkeys(listed.lower().replace(",", " ").split()))
     if not names:
         raise InvalidInputError("No descriptor is named.", received=listed, allowed=_NAMES)

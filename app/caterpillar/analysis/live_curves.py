@@ -7,10 +7,11 @@ import numpy as np
 
 from caterpillar.analysis.curves import HOP, SAMPLE_RATE, WINDOW, Curves
 from caterpillar.analysis.frames import CONTEXT_FRAMES, MARGIN, Frames
-from caterpillar.analysis.registry import CURVES, DESCRIPTORS
+from caterpillar.analysis.registry import CURVES, DESCRIPTORS, ON_DEMAND
 from caterpillar.audio.live_resample import LiveResampler
 from caterpillar.audio.types import Samples
 
+_COMPUTED = {**CURVES, **ON_DEMAND}
 _HISTORY = MARGIN + CONTEXT_FRAMES * HOP
 SHORTEST_DELAY = 0.024
 """Seconds. The window of a grain's last frame reaches this far beyond the grain."""
@@ -34,7 +35,7 @@ def curves_behind(descriptors: Iterable[str]) -> set[str]:
     return {
         curve
         for name in descriptors
-        for curve in ((name,) if name in CURVES else DESCRIPTORS[name].curve_names)
+        for curve in ((name,) if name in _COMPUTED else DESCRIPTORS[name].curve_names)
     }
 
 
@@ -82,7 +83,7 @@ class LiveCurves:
         values = {
             name: np.asarray(frames.shared(compute), np.float32)
             for name in names
-            if (compute := CURVES[name].compute)
+            if (compute := _COMPUTED[name].compute)
         }
         count, origin = frames.count * HOP, first * HOP
         curves = Curves(count / SAMPLE_RATE, count, values, {})

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from caterpillar.analysis.characteristics import CHARACTERISTICS, characterise
 from caterpillar.analysis.curves import Curves
-from caterpillar.analysis.registry import DESCRIPTORS
+from caterpillar.analysis.registry import DESCRIPTORS, ON_DEMAND
 
 Times = NDArray[np.float64]
 Values = NDArray[np.float32]
@@ -25,8 +25,11 @@ def unit_values(
         by_descriptor[name].append(characteristic)
     values: dict[ValueName, Values] = {}
     for name, characteristics in by_descriptor.items():
-        if name in curves.values:
-            table = characterise(curves.values[name], starts, ends, characteristics)
+        curve = curves.values.get(name)
+        if curve is None and name in ON_DEMAND and curves.on_demand:
+            curve = curves.on_demand(name)
+        if curve is not None:
+            table = characterise(curve, starts, ends, characteristics)
             values |= {(name, item): table[:, index] for index, item in enumerate(characteristics)}
         else:
             static = _static_values(name, curves, starts, ends)

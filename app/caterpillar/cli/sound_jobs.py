@@ -11,7 +11,8 @@ from caterpillar.cli.files import printable
 from caterpillar.cli.waiting import failure_of, wait_for_jobs
 
 MODE_HELP = (
-    "How to cut: grain, onset, silence, pitch, novelty, file, labels, score or speech. "
+    "How to cut: grain, onset, silence, foreground, pitch, novelty, file, labels, score or "
+    "speech. "
     "Settings follow a colon, as in `grain:length=0.1` or `pitch:parts=yes`."
 )
 

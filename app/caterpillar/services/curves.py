@@ -3,13 +3,14 @@
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.analyser import CURVE_VERSIONS, analyse_file
-from caterpillar.analysis.curves import Curves, load_curves, write_curves
-from caterpillar.analysis.registry import DESCRIPTORS
+from caterpillar.analysis.curves import Curve, Curves, load_curves, write_curves
+from caterpillar.analysis.registry import DESCRIPTORS, ON_DEMAND
 from caterpillar.audio.decode import probe
 from caterpillar.services.blobs import store_blob
 from caterpillar.services.context import Context
@@ -19,6 +20,7 @@ from caterpillar.store.blobs import Blob
 COMPONENT = "curves"
 _OUTPUTS = {
     **CURVE_VERSIONS,
+    **{name: item.version for name, item in ON_DEMAND.items()},
     **{name: item.version for name, item in DESCRIPTORS.items() if item.source == "static"},
 }
 VERSION = runs.versions_digest(_OUTPUTS)
@@ -40,7 +42,7 @@ def ensure_curves(
         sounds.lock_name(connection, f"curves {file.content_hash}")
         own = runs.newest_run(connection, file_id, COMPONENT)
         if own is not None and own.version == VERSION:
-            return AnalysedFile(file_id, own.id, _load(context, own))
+            return AnalysedFile(file_id, own.id, of_file(context, file, _load(context, own)))
 
         shared = runs.curves_of_content(connection, file.content_hash, VERSION)
         if shared is not None and shared.version == VERSION:
@@ -55,7 +57,23 @@ def ensure_curves(
         run_id = runs.insert_run(
             connection, file_id, current_program(connection), feature_file_id=feature_file_id
         )
-        return AnalysedFile(file_id, run_id, curves)
+        return AnalysedFile(file_id, run_id, of_file(context, file, curves))
+
+
+def of_file(context: Context, file: Row[Any], curves: Curves) -> Curves:
+    """With what the feature file does not hold."""
+    return replace(curves, on_demand=cache(partial(_from_audio, context, file)))
+
+
+def read_curve(context: Context, file: Row[Any], run: Row[Any], name: str) -> Curve:
+    """One curve of a run on `file`."""
+    if name in ON_DEMAND and run.component == COMPONENT:
+        return _from_audio(context, file, name)
+    return load_curves(context.blobs.local_path(run.feature_hash), [name]).values[name]
+
+
+def _from_audio(context: Context, file: Row[Any], name: str) -> Curve:
+    return analyse_file(context.blobs.local_path(file.content_hash), [name]).values[name]
 
 
 def store_curves(context: Context, connection: Connection, curves: Curves) -> Blob:

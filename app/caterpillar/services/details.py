@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from caterpillar.analysis.characteristics import characterise
-from caterpillar.analysis.curves import load_curves
 from caterpillar.selection.features import Feature, KnownDescriptor
 from caterpillar.services.context import Context
+from caterpillar.services.curves import read_curve
 from caterpillar.store import loading, runs, sounds, units
 from caterpillar.store.catalogue import Catalogue
 from caterpillar.store.scope import Scope
@@ -34,8 +34,7 @@ def _compute(
         run = runs.run_with_curve(connection, file_id, descriptor.id)
         if run is None:
             return
-        path = context.blobs.local_path(run.feature_hash)
-        curve = load_curves(path, [descriptor.name]).values[descriptor.name]
+        curve = read_curve(context, sounds.get_file(connection, file_id), run, descriptor.name)
         loading.prepare_for_loading(connection)
         lacking = units.read_spans(connection, catalogue, scope.of_files([file_id]))
         for spans in lacking.batches(_UNITS_AT_ONCE):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal
 
-from caterpillar.analysis.curves import FRAME_RATE, load_curves
+from caterpillar.analysis.curves import FRAME_RATE
 from caterpillar.errors import InvalidInputError, NotFoundError
 from caterpillar.formats import flucoma
 from caterpillar.formats.sdif import Document, Frame, marker_frames, write_sdif
@@ -13,6 +13,7 @@ from caterpillar.formats.sdif.selection import parse_selection, select
 from caterpillar.formats.tables import is_number, write_csv
 from caterpillar.selection.features import Feature, parse_feature
 from caterpillar.services.context import Context
+from caterpillar.services.curves import read_curve
 from caterpillar.services.descriptors import named, read_descriptors
 from caterpillar.services.units import UnitSearch, find_units
 from caterpillar.store import runs, sounds
@@ -98,7 +99,7 @@ def sound_sdif(
         frames += marker_frames(sorted(spans, key=lambda span: span[:2]), stream)
     for stream, (name, run) in enumerate(found.items(), start=len(markers)):
         if run is not None:
-            curve = load_curves(context.blobs.local_path(run.feature_hash), [name]).values[name]
+            curve = read_curve(context, sound, run, name)
             frames += curve_frames(name, curve, FRAME_RATE, stream)
         elif names is not None:
             raise NotFoundError(

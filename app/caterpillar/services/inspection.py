@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from caterpillar.analysis.characteristics import CHARACTERISTICS
-from caterpillar.analysis.curves import FRAME_RATE, load_curves
+from caterpillar.analysis.curves import FRAME_RATE
+from caterpillar.analysis.registry import ON_DEMAND
 from caterpillar.audio.decode import Audio, read_spans
 from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError
 from caterpillar.selection.features import parse_feature
 from caterpillar.services.context import Context
+from caterpillar.services.curves import read_curve
 from caterpillar.services.units import read_units
 from caterpillar.store import runs, sounds, units
 from caterpillar.store.catalogue import load_catalogue
@@ -31,12 +33,13 @@ class CurveExcerpt:
 
 
 def get_unit(context: Context, unit_id: int, fields: Sequence[str] | None = ()) -> UnitRecord:
-    """`f0.*` stands for all characteristic values; None for the mean of every descriptor."""
+    """`f0.*` stands for all characteristic values; None for the mean of every stored descriptor."""
     with context.engine.connect() as connection:
         catalogue = load_catalogue(connection)
+    stored = [name for name in catalogue.descriptors if name not in ON_DEMAND]
     names = [
         f"{field[:-2]}.{characteristic}" if field.endswith(".*") else field
-        for field in (catalogue.descriptors if fields is None else fields)
+        for field in (stored if fields is None else fields)
         for characteristic in (CHARACTERISTICS if field.endswith(".*") else [""])
     ]
     records = read_units(context, catalogue, [unit_id], names)
@@ -104,7 +107,7 @@ def read_curves(
                 received=name,
                 allowed=[item.name for item in catalogue.descriptors.values() if item.is_dynamic],
             )
-        curve = load_curves(context.blobs.local_path(run.feature_hash), [stored]).values[stored]
+        curve = read_curve(context, sound, run, stored)
         part = curve.reshape(len(curve), -1)[first:last:step, feature.elements]
         curves[name] = _with_nulls(part[:, 0] if feature.width == 1 else part)
     return CurveExcerpt(first / FRAME_RATE, FRAME_RATE / step, curves)

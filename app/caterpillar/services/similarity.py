@@ -10,6 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from caterpillar.analysis.analyser import analyse_file
+from caterpillar.analysis.registry import CURVES, ON_DEMAND
 from caterpillar.audio.decode import probe
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.costs import numeric_feature, target_cost
@@ -90,7 +91,8 @@ def like_sound(
                 allowed={"most": LONGEST_EXAMPLE_SECONDS},
                 fix="Send the part that matters.",
             )
-        curves = analyse_file(Path(copy.name))
+        asked = [name for name in ON_DEMAND if name in " ".join(likeness.weights).lower()]
+        curves = analyse_file(Path(copy.name), [*CURVES, *asked])
 
     def example(features: Sequence[Feature]) -> TargetUnits:
         return describe_recording(curves, np.zeros(1), np.array([curves.duration]), features)

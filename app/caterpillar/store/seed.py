@@ -81,7 +81,7 @@ def _store(connection: Connection, descriptor: Descriptor) -> None:
 
 def _summarised(descriptor: Descriptor) -> tuple[str, ...]:
     """The characteristic values that every unit stores, grains too."""
-    if descriptor.source != "curve":
+    if descriptor.source != "curve" or descriptor.is_on_demand:
         return ("mean",) if descriptor.source == "static" else ()
     if descriptor.name not in _MOST_USED:
         return ("mean",)

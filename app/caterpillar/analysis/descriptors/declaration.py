@@ -36,6 +36,7 @@ class Descriptor:
     by the power ratio to that exponent, and None leaves it as it is.
 
     `scale` is the scale on which two values are compared. Only a `nullable` one can be NaN.
+    A curve that `is_on_demand` is in no feature file: it is computed when something names it.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Descriptor:
     datatype: Literal["real", "integer", "boolean", "symbol", "text"] = "real"
     width: int = 1
     nullable: bool = False
+    is_on_demand: bool = False
     scale: Scale = "linear"
     gain_law: GainLaw = None
     element_names: tuple[str, ...] = ()
@@ -61,6 +63,7 @@ class Facts(TypedDict, total=False):
     version: int
     width: int
     nullable: bool
+    is_on_demand: bool
     scale: Scale
     gain_law: GainLaw
     element_names: tuple[str, ...]
