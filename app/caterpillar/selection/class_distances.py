@@ -7,6 +7,7 @@ import numpy as np
 
 from caterpillar.selection.recipe import Distance
 from caterpillar.selection.scaling import Floats
+from caterpillar.speech.phones import phone_distance
 
 Between = Callable[[str, str], float]
 
@@ -96,6 +97,8 @@ def _measure(
         case "data":
             means = offered.class_means()
             return lambda a, b: float(((means[a] - means[b]) ** 2).sum()) if a in means else np.inf
+        case "phonetic":
+            return phone_distance
         case "tree":
             return hierarchy.tree_distance
         case "similarity":

@@ -22,7 +22,7 @@ LARGEST_SHORTFALL = 10
 USUAL_LEVEL = -20.0
 
 _FOR_NUMBERS = ("euclidean", "duration")
-_FOR_CLASSES = ("boolean", "matrix", "data", "tree", "similarity")
+_FOR_CLASSES = ("boolean", "matrix", "data", "tree", "similarity", "phonetic")
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ DEFAULT_PRESETS: Mapping[str | None, str] = {
     "score": "instrument",
     "table": "plain",
     "curves": "plain",
+    "text": "speech",
     None: "texture",
 }
 """By the kind of target."""
@@ -32,6 +33,48 @@ _SPECTRUM = {
     "level": 1.0,
     "stereo_width": 0.02,
     "duration": 0.005,
+}
+
+_SPEECH: Mapping[str, Any] = {
+    "unit_types": ["semiphone"],
+    "weights": {
+        "phone": 20.0,
+        "adjacent_phone": 1.0,
+        "diphone": 0.3,
+        "previous_phone": 0.2,
+        "next_phone": 0.2,
+        "word": 0.15,
+        "stress": 0.05,
+        "before_pause": 0.03,
+        "position_in_syllable": 0.02,
+        "position_in_word": 0.03,
+        "position_in_sentence": 0.02,
+        "part_of_speech": 0.02,
+        "duration": 0.3,
+        "pitch": 0.05,
+        "log_energy": 0.5,
+        "mfcc": 2.0,
+        "confidence": 0.1,
+    },
+    "distances": {
+        **{
+            name: {"kind": "phonetic"}
+            for name in ("phone", "adjacent_phone", "previous_phone", "next_phone")
+        },
+        "duration": {"kind": "euclidean", "spread": 0.02},
+        "pitch": {"kind": "euclidean", "spread": 2},
+        "confidence": {"kind": "euclidean", "spread": 0.5},
+    },
+    "target": {"regions": [{"values": {"confidence": 1}}]},
+    "join": {"penalty": 0.6, "features": {"mfcc": 2.0, "pitch": 0.1, "log_energy": 0.5}},
+    "halves": {
+        "type": "semiphone",
+        "bridge_type": "diphone",
+        "penalty": 0.2,
+        "features": {"mfcc": 2.0, "pitch": 0.1, "log_energy": 0.5},
+    },
+    "search": {"within": "phone", "candidates": 60, "continuation": 6},
+    "transform": {"gain": "none", "duration": "natural", "crossfade": 0.012, "max_shift": 0.006},
 }
 
 PRESETS: Mapping[str, Preset] = {
@@ -187,6 +230,7 @@ PRESETS: Mapping[str, Preset] = {
             },
         },
     ),
+    "speech": Preset("Says a text with recorded semiphones, each at its own length.", _SPEECH),
 }
 
 _SECTIONS = {

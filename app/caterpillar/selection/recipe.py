@@ -55,10 +55,14 @@ class TargetOptions(Section):
     """Seconds. A written unit is held over a shorter gap to the next one of its voice."""
     lengths: dict[str, Share] = Field(default_factory=dict, max_length=100)
     """By a written unit's category, such as `staccato`, the share of its length that sounds."""
+    gap_model: str | None = Field(None, max_length=300)
+    """The n-gram model that predicts a phone or pitch written as `?`. By default the corpus's."""
 
 
 class Distance(Section):
-    kind: Literal["euclidean", "duration", "boolean", "matrix", "data", "tree", "similarity"]
+    kind: Literal[
+        "euclidean", "duration", "boolean", "matrix", "data", "tree", "similarity", "phonetic"
+    ]
     matrix: dict[str, dict[str, Weight]] = Field(default_factory=dict, max_length=500)
     """For `matrix`: distances by wanted and then offered value. One direction serves for both."""
     features: list[str] = Field(default=["mfcc"], min_length=1, max_length=20)
@@ -90,6 +94,10 @@ class JoinOptions(Section):
     """The weight of how unusual the step is between clusters of timbre, in the corpus's sounds."""
     clusters: int = Field(32, ge=2, le=256)
     """The number of those clusters."""
+    model: str | None = Field(None, max_length=300)
+    """The name of an n-gram model, whose order of symbols the units are to follow."""
+    model_weight: Weight = 0.2
+    """The weight of -ln P(symbol|history) under that model, for natural neighbours too."""
 
 
 class HalfOptions(Section):
@@ -113,6 +121,10 @@ class SearchOptions(Section):
     preselection: Preselection = "auto"
     """`exact` compares every unit. `indexed` is faster, and may miss a few of the best candidates.
     `auto` is exact for up to 20,000 units."""
+    within: str | None = None
+    """A weighed text feature, such as `phone`. Only units with the wanted value are compared."""
+    back_off_below: int = Field(5, ge=1, le=100_000)
+    """With `within`, the nearest other values are admitted until there are this many units."""
     continuation: int = Field(8, ge=0, le=64)
     """The best candidates' successors are candidates too, for this many further target units."""
     variation: float = Field(0.0, ge=0, le=10)
@@ -188,6 +200,8 @@ class OutputOptions(Section):
     """Hz. By default the highest among the chosen units."""
     channels: int | None = Field(None, ge=1, le=2)
     """By default those of the chosen units; stereo if they differ."""
+    into_sound: UnitId | None = None
+    """The id of a sound. The result is that sound, with the chosen units in place of its own."""
 
 
 class Recipe(Section):

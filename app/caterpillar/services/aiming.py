@@ -10,6 +10,7 @@ from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.recording import RecordedSource, one_after_another, segmentation_like
 from caterpillar.selection.scaling import Floats
+from caterpillar.selection.spoken import SpokenSource
 from caterpillar.selection.target import Source, Target
 from caterpillar.selection.units import Spans, TargetUnits
 from caterpillar.selection.wandering import WanderingSource
@@ -32,6 +33,8 @@ def load_source(
     document = load_document(context, target)
     if document is None:
         return RecordedSource(ensure_curves(context, target.id, progress).curves)
+    if target.kind == "text":
+        return SpokenSource(document, load_vocabulary(context))
     return WrittenSource(document, load_vocabulary(context), is_score=target.kind == "score")
 
 

@@ -1,7 +1,8 @@
 """One pass over a target: preselection in SQL, the path search, and the constraint solver."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from sqlalchemy import Connection
@@ -10,6 +11,7 @@ from caterpillar.errors import InvalidInputError
 from caterpillar.selection.choices import Choice, list_choices
 from caterpillar.selection.constraints import Rules, check_possible, solve
 from caterpillar.selection.constraints.pins import PlacedPin
+from caterpillar.selection.history_search import viterbi_with_history
 from caterpillar.selection.join_terms import build_lattice
 from caterpillar.selection.joins import Indices
 from caterpillar.selection.lattice import Lattice
@@ -20,6 +22,7 @@ from caterpillar.selection.variation import varied
 from caterpillar.selection.viterbi import greedy, viterbi
 from caterpillar.services.plans import Plan, explain_filters
 from caterpillar.store import pool_facts
+from caterpillar.store.class_preselection import within_classes
 from caterpillar.store.pool import Pool, read_pool_units
 from caterpillar.store.preselection import Excluded, Preselector
 
@@ -43,6 +46,8 @@ class Chooser:
     plan: Plan
     banned: Sequence[int]
     """Ranks."""
+    stride: ClassVar[int] = 1
+    """Positions to a target unit."""
 
     def best_costs(self, target: TargetUnits) -> Floats:
         search = Preselector(self.connection, self.pool, self.plan.cost, target)
@@ -84,16 +89,33 @@ class Chooser:
 
     def lattice(self, search: Preselector, found: Candidates, units: CorpusUnits) -> Lattice:
         joins, scales = self.plan.joins, self.pool.scales
-        return build_lattice(found, search.target, units, search.cost, joins, scales)
+        lattice = build_lattice(found, search.target, units, search.cost, joins, scales)
+        if self.plan.model_term is None:
+            return lattice
+        indices = np.searchsorted(units.ranks, found.ranks)
+        placed = Placed(search.cost, search.target, units, found.positions, indices)
+        costs = self.plan.model_term.costs(placed, found.by_position(len(lattice)), self.stride)
+        return replace(lattice, symbol_costs=costs)
 
     def search_path(self, lattice: Lattice, progress: Report) -> tuple[Lattice, Indices]:
         """The lattice with the recipe's variation, and the best choices in it."""
         recipe = self.plan.recipe
         noisy = varied(lattice, recipe.search.variation, recipe.seed)
-        is_greedy = recipe.search.solver == "greedy"
+        is_greedy, model = recipe.search.solver == "greedy", lattice.symbol_costs
+        if model is not None and model.predictor.order > 2 and not is_greedy:
+            return noisy, viterbi_with_history(noisy, model, progress)
         return noisy, greedy(noisy) if is_greedy else viterbi(noisy, progress)
 
     def choose(self, target: TargetUnits, pins: Sequence[PlacedPin], progress: Report) -> Pass:
+        options, pool = self.plan.recipe.search, self.pool
+        for term in self.plan.cost.class_terms:
+            if term.name == options.within:
+                pool, target = within_classes(
+                    self.connection, pool, term, target, options.back_off_below, self.banned
+                )
+        return replace(self, pool=pool)._choose(target, pins, progress)
+
+    def _choose(self, target: TargetUnits, pins: Sequence[PlacedPin], progress: Report) -> Pass:
         recipe = self.plan.recipe
         rules = recipe.constraints
         is_ruled = rules.all_different or rules.min_gap > 0 or rules.max_share < 1

@@ -14,7 +14,9 @@ from caterpillar.selection.join_terms import JoinModel, join_model
 from caterpillar.selection.recipe import JoinOptions, Recipe
 from caterpillar.selection.target_vocabulary import Vocabulary
 from caterpillar.selection.written import Wishes
-from caterpillar.store import choosable, targets
+from caterpillar.services.names import class_name
+from caterpillar.services.sequences.joining import ModelTerm
+from caterpillar.store import choosable, sounds, targets, trained_models
 from caterpillar.store.catalogue import Catalogue, load_catalogue
 from caterpillar.store.scope import NO_REPRESENTANTS, Scope, corpus_scope
 from caterpillar.store.units import count_in_scope
@@ -40,6 +42,7 @@ class Plan:
     """Those between the halves of a target unit."""
     bridges: Scope
     """The units that may lead from one target unit's closing half into the next."""
+    model_term: ModelTerm | None = None
 
     def feature(self, descriptor: str) -> Feature:
         return Feature(self.catalogue.descriptors[descriptor])
@@ -80,6 +83,11 @@ def check_recipe(
         raise InvalidInputError(
             "No corpus is named.", fix="Give corpus in the request or in the recipe."
         )
+    for name in (recipe.join.model, recipe.target.gap_model):
+        if name is not None:
+            trained_models.find_model(connection, class_name(name, "model"))
+    if recipe.output.into_sound is not None:
+        sounds.get_sound(connection, recipe.output.into_sound)
     return check_settings(connection, recipe, given, filters)
 
 
@@ -104,6 +112,12 @@ def check_settings(
             f"The target's units have {len(texts)} different filters.",
             allowed={"most": MOST_UNIT_FILTERS},
             fix="Give values instead, which the target cost follows.",
+        )
+    if recipe.search.within not in (None, *(term.name for term in cost.class_terms)):
+        raise InvalidInputError(
+            f"search.within is '{recipe.search.within}', which is no text feature with a weight.",
+            allowed=[term.name for term in cost.class_terms],
+            fix="Give it a weight, or set search.within to null.",
         )
     named = Scope() if recipe.corpus is None else corpus_scope(connection, recipe.corpus)
     corpus = named.narrowed(NO_REPRESENTANTS)

@@ -24,6 +24,7 @@ from caterpillar.store.targets import NewTarget
 __all__ = [
     "Upload",
     "add_target",
+    "add_written",
     "delete_target",
     "get_recording",
     "get_target",
@@ -74,18 +75,19 @@ def add_target(
 
     with storing(context) as (connection, keep):
         if parent_id is not None:
-            targets.get_target(connection, parent_id, keep=True)
+            parent = targets.get_target(connection, parent_id, keep=True)
+            kind = "text" if (parent.kind, kind) == ("text", "table") else kind
         if document is None:
             target_id = _add_recording(context, connection, keep(stream), name, parent_id)
         elif recording is None:
             written = keep(document.model_dump_json().encode())
             target = NewTarget(name, kind, written.hash, parent_id)
-            target_id = _add_written(connection, keep(stream), target, document)
+            target_id = add_written(connection, keep(stream), target, document)
         else:
             audio, audio_name = keep(recording.stream), names.file_name(recording.name or name)
             recording_id = _add_recording(context, connection, audio, audio_name, None)
             target = NewTarget(name, kind, None, parent_id, recording_id, taken)
-            target_id = _add_written(connection, keep(stream), target, document)
+            target_id = add_written(connection, keep(stream), target, document)
             if targets.get_target(connection, target_id).document_hash is None:
                 jobs.enqueue(connection, JOB_KIND, {"target_id": target_id}, base_file_id=target_id)
         return targets.get_target(connection, target_id)
@@ -159,7 +161,7 @@ def _add_recording(
     return target_id
 
 
-def _add_written(
+def add_written(
     connection: Connection, original: Blob, target: NewTarget, document: TargetDocument
 ) -> int:
     if (target_id := targets.find_target(connection, original, target)) is None:

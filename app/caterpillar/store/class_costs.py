@@ -16,7 +16,7 @@ def class_costs(
 ) -> NDArray[np.float32]:
     """(target units, sets of classes), with the sets in the order of the pool's column."""
     names = list(dict.fromkeys(name for name in wanted if name != UNSPECIFIED))
-    is_flat = term.distance.kind in ("boolean", "matrix")
+    is_flat = term.distance.kind in ("boolean", "matrix", "phonetic")
     hierarchy = Hierarchy({}, []) if is_flat else load_hierarchy(connection)
     table = class_distances(
         term.distance, names, offered_classes(connection, pool, term), hierarchy

@@ -24,6 +24,7 @@ _NEIGHBOURS = """
 def unit_query(pool: Pool, sql: CostSql) -> str:
     """As `unit_table`, for reading a few rows. It serves neither context nor class terms."""
     kept = ["rank", "base_file_id AS sound_id", *(["passes"] if pool.filter_numbers else [])]
+    kept += sorted({f"{column} AS {column}_names" for column, _ in pool.class_filters.values()})
     return f"SELECT {_selected(kept, sql.unit_columns)} FROM pool"
 
 

@@ -13,7 +13,7 @@ from caterpillar.selection.joins import Indices
 from caterpillar.selection.scaling import LOWEST_HZ, Scale
 from caterpillar.selection.units import CorpusUnits
 from caterpillar.store.bulk import ROWS_AT_ONCE, read_matrix
-from caterpillar.store.literals import ids_sql
+from caterpillar.store.literals import ids_sql, text_sql
 
 RANKS_PER_SOUND = 1 << 21
 
@@ -46,10 +46,19 @@ class Pool:
     index: PoolIndex | None = None
     spaces: dict[str, str] = field(default_factory=dict)
     """The tables that have been derived from it, by their queries."""
+    class_filters: Mapping[str, tuple[str, Sequence[str]]] = field(default_factory=dict)
+    """By a further filter, a column of classes and those of them that pass."""
 
     def passing(self, filters: Sequence[str], alias: str) -> str:
-        tests = (f"{alias}.passes[{self.filter_numbers[item]}]" for item in filters)
-        return " AND ".join(["true", *tests])
+        return " AND ".join(["true", *(self._passes(item, alias) for item in filters)])
+
+    def _passes(self, name: str, alias: str) -> str:
+        if name in self.filter_numbers:
+            return f"{alias}.passes[{self.filter_numbers[name]}]"
+        column, classes = self.class_filters[name]
+        # Derived tables number the classes in the column of that name.
+        column = column if alias == "pool" else f"{column}_names"
+        return f"{alias}.{column} && ARRAY[{', '.join(map(text_sql, classes))}]"
 
 
 def comparable_sql(feature: Feature, value: str) -> str:

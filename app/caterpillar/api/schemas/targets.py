@@ -6,7 +6,7 @@ from pydantic import Field
 
 from caterpillar.api.schemas.common import Answer, Id, PageQuery, Request
 
-Kind = Literal["recording", "score", "table", "curves"]
+Kind = Literal["recording", "score", "table", "curves", "text"]
 
 
 def listed(text: str | None) -> list[str] | None:

@@ -101,6 +101,7 @@ function invitation(model, sources) {
       "row",
       button("Open a file", sources.openFile, { kind: "primary" }),
       button("Use a sound of the library", sources.fromLibrary),
+      button("Say a text", sources.typeText),
       button("Make a texture", () => model.chooseTarget(FREE)),
     ),
   );

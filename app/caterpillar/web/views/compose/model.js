@@ -20,7 +20,13 @@ export const LIVE = standIn("live", "The microphone, live");
 export const DELETED = standIn("deleted", "A deleted target");
 
 /** @type {Record<string, string>} By the kind of target; for the others it is `mosaic`. */
-const USUAL_PRESETS = { score: "instrument", table: "plain", curves: "plain", none: "texture" };
+const USUAL_PRESETS = {
+  score: "instrument",
+  table: "plain",
+  curves: "plain",
+  text: "speech",
+  none: "texture",
+};
 const TEXTURE_SECONDS = 10;
 const NO_VERSION = { synthesis: null, pick: null, lock: null, swap: null };
 

@@ -12,12 +12,19 @@ import { Value } from "../../ui/value.js";
 import { leaveOut } from "./marks.js";
 import { FREE, LIVE, UNCHOSEN } from "./model.js";
 import { record } from "./record.js";
+import { typeText } from "./text.js";
 
 /** @import { Sound, Target } from "../../api/types.js" */
 /** @import { Composition } from "./model.js" */
 
 /** @type {Record<string, string>} */
-const GROUPS = { recording: "Recordings", score: "Scores", table: "Tables", curves: "Curves" };
+const GROUPS = {
+  recording: "Recordings",
+  score: "Scores",
+  table: "Tables",
+  curves: "Curves",
+  text: "Texts",
+};
 
 const LIBRARY = { id: "library", kind: "", name: "A sound of the library…", duration: 0 };
 
@@ -64,6 +71,7 @@ export function targetSources(model, root) {
     sending,
     openFile: () => input.click(),
     record: () => record(add, model.signal),
+    typeText: () => typeText(model),
     fromLibrary: () => chooseSound(borrow),
   };
 }
@@ -127,6 +135,7 @@ export function targetPicker(model, sources) {
     place,
     edit,
     button("Open…", sources.openFile, { title: "A recording, a score, a table or curves" }),
+    button("Text…", sources.typeText, { title: "A text for a voice to say" }),
     button("Record…", sources.record, { icon: "record" }),
     live,
   );

@@ -7,6 +7,7 @@ import { line } from "../../ui/surface.js";
 import { colour } from "../../ui/theme.js";
 import { GUTTER } from "../../ui/timeline/axis.js";
 import { lane } from "../../ui/timeline/lane.js";
+import { captionsOf, paintCaptions } from "./text.js";
 
 /** @import { Pen } from "../../ui/surface.js" */
 /** @import { TimeAxis } from "../../ui/timeline/axis.js" */
@@ -23,8 +24,13 @@ export function writtenLane({ target, slowing, axis, signal }) {
   let roll = layOut([], slowing);
   /** @type {Written["curves"]} */
   let curves = {};
+  let captions = captionsOf([], slowing);
   const about = { name: "written", title: ["target"], signal };
   const { node, refresh } = lane(axis, about, (pen, height) => {
+    if (target.kind === "text") {
+      paintCaptions(pen, axis, captions, height);
+      return [];
+    }
     const size = height / (roll.labels.length + 2);
     /** @param {number} row */
     const toY = (row) => height - (row + 1.5) * size;
@@ -41,6 +47,7 @@ export function writtenLane({ target, slowing, axis, signal }) {
   });
   get(`targets/${target.id}/document`, {}, signal).then((/** @type {Written} */ written) => {
     [roll, curves] = [layOut(written.units, slowing), written.curves];
+    captions = captionsOf(written.units, slowing);
     refresh();
   });
   return node;
