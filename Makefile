@@ -3,8 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 TYPESCRIPT := 5.9.3
 TSC := $(VENV)/typescript-$(TYPESCRIPT)/node_modules/.bin/tsc
+GAMUT := $(VENV)/gamut/bin/python
 
-.PHONY: demo test lint
+.PHONY: demo test lint bench
 
 demo: $(VENV)/.installed
 	$(BIN)/caterpillar demo
@@ -18,6 +19,15 @@ lint: $(VENV)/.installed-dev $(TSC)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(TSC) --project app/caterpillar/web
+
+# BENCH_ARGS=--full adds the largest sizes.
+bench: $(VENV)/.installed-bench $(GAMUT)
+	$(BIN)/python -m benchmarks $(GAMUT) $(BENCH_ARGS)
+
+# gamut needs an older NumPy than ours.
+$(GAMUT): | $(BIN)/pip
+	$(PYTHON) -m venv $(VENV)/gamut
+	$@ -m pip install --disable-pip-version-check gamut==1.2.1 'numpy<2.3' || { rm -r $(VENV)/gamut; exit 1; }
 
 # TypeScript has no dependencies, so its version is the whole lock.
 $(TSC): | $(BIN)/pip
@@ -36,3 +46,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
 $(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[dev]'
 	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-bench: $(VENV)/.installed-dev
+	$(BIN)/pip install --disable-pip-version-check -c constraints.txt -e '.[dev,bench]'
+	touch $@

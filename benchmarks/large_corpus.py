@@ -1,6 +1,6 @@
 """Large corpora of real sound: Sonic Pi's samples, joined and played at seeded speeds."""
 
-from itertools import count, cycle
+from itertools import cycle
 
 import numpy as np
 
@@ -13,16 +13,21 @@ from caterpillar.audio.resample import resample
 DENSE = "grain:length=0.0464,hop=0.005"
 
 
-def sounds(seed=0):
-    """Names and FLAC files, without end."""
+def signals(seed=0):
+    """(samples, 1) at 44.1 kHz, without end."""
     random = np.random.default_rng(seed)
     originals = [read_audio(path).samples[:, :1] for path in workbench.sonic_pi_corpus()]
-    for number in count():
+    while True:
         speed = 2 ** random.uniform(-0.5, 0.5)
         chosen = random.choice(len(originals), 10, replace=False)
         samples = np.concatenate([originals[index] for index in chosen])
-        played = Audio(resample(samples, round(44100 * speed), 44100) * 0.9, 44100)
-        yield f"{seed}-{number}.flac", encode(played, "flac")
+        yield resample(samples, round(44100 * speed), 44100) * 0.9
+
+
+def sounds(seed=0):
+    """Names and FLAC files, without end."""
+    for number, signal in enumerate(signals(seed)):
+        yield f"{seed}-{number}.flac", encode(Audio(signal, 44100), "flac")
 
 
 def fill(context, corpus, wanted, segment=None):

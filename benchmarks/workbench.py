@@ -88,3 +88,9 @@ def bench_context():
 def best_of(count, work):
     """The least seconds of several runs, which other programs disturb least."""
     return min(timed(work)[0] for _ in range(count))
+
+
+def peak_megabytes(pid):
+    """The most memory that a process has held, as Linux counts it."""
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024

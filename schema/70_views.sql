@@ -93,25 +93,33 @@ FROM direct_corpus_files direct JOIN is_a ON is_a.child_id = direct.corpus_id;
 COMMENT ON VIEW corpus_files IS 'Every corpus and category of every file.';
 
 CREATE VIEW corpus_summary AS
-SELECT corpus_id, name, kind, count(base_file_id) AS file_count, sum(unit_count)::bigint AS unit_count,
-       coalesce(sum(coalesce(whole, (
-           SELECT sum(upper(span) - lower(span)) / 1e9 FROM unnest(nanoseconds) span
-       ))), 0) AS duration
-FROM (
-    SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, unit.base_file_id,
-           count(*) FILTER (WHERE unit.type <> 'representant') AS unit_count,
-           max(unit.end_time) FILTER (WHERE unit.type = 'representant') AS whole,
-           range_agg(int8range((start_time * 1e9)::bigint, (end_time * 1e9)::bigint))
-               FILTER (WHERE unit.id IS NOT NULL) AS nanoseconds
-    FROM corpus
-    LEFT JOIN unit_in_corpus member ON member.corpus_id = corpus.id AND (
-        (SELECT sees_all()) OR corpus.kind = 'corpus'
-        OR EXISTS (SELECT FROM visible_unit WHERE id = member.unit_id OFFSET 0)
-    )
-    LEFT JOIN unit ON unit.id = member.unit_id
-    GROUP BY corpus.id, unit.base_file_id, corpus.name, corpus.kind
-) per_file
-GROUP BY corpus_id, name, kind;
+SELECT corpus.id AS corpus_id, corpus.name, corpus.kind, total.*
+FROM corpus, LATERAL (
+    SELECT count(*) AS file_count, coalesce(sum(unit_count), 0)::bigint AS unit_count,
+           coalesce(sum(duration), 0) AS duration
+    FROM (
+        SELECT unit_count, duration FROM corpus_tally
+        WHERE corpus_id = corpus.id AND (corpus.kind = 'corpus' OR (SELECT sees_all()))
+        UNION ALL
+        SELECT unit_count, tally.duration FROM corpus_tally tally JOIN base_file ON id = base_file_id
+        WHERE corpus_id = corpus.id AND corpus.kind <> 'corpus' AND NOT (SELECT sees_all())
+          AND owner_id = (SELECT acting_account())
+        UNION ALL
+        -- Of another account's sound, a category shows only the units that are shared.
+        SELECT count(*) FILTER (WHERE type <> 'representant'), coalesce(
+                   max(end_time) FILTER (WHERE type = 'representant'),
+                   seconds_covered(range_agg(int8range((start_time * 1e9)::bigint, (end_time * 1e9)::bigint)))
+               )
+        FROM corpus_tally tally
+        JOIN sound_file ON sound_file.id = tally.base_file_id
+        JOIN unit ON unit.base_file_id = tally.base_file_id
+        JOIN unit_in_corpus member ON (member.corpus_id, unit_id) = (corpus.id, unit.id)
+        WHERE tally.corpus_id = corpus.id AND corpus.kind <> 'corpus' AND NOT (SELECT sees_all())
+          AND sound_file.owner_id IS DISTINCT FROM (SELECT acting_account())
+          AND EXISTS (SELECT FROM visible_unit WHERE id = unit.id OFFSET 0)
+        GROUP BY tally.base_file_id
+    ) per_file
+) total;
 COMMENT ON VIEW corpus_summary IS
     'The size of each corpus and category. Corpora have no representant units: their statistics are computed when asked for.';
 COMMENT ON COLUMN corpus_summary.file_count IS 'Files that are members, or have a unit that is.';

@@ -194,3 +194,17 @@ def test_successors_of_good_candidates_are_candidates_to_a_fixed_depth(context):
     assert offered == [[3], [3, 4], *[[3, 4, 5]] * 4]
     expected = reference_cost(recipe, units, target)[found.positions, indices(units, found)]
     assert found.costs == pytest.approx(expected, **CLOSE)
+
+
+@pytest.mark.parametrize("count", [1, 3, 40])
+def test_bounds_from_a_sample_lose_none_of_the_best(context, count):
+    add_directly(context, "many", glide(80, 2000, 6), "many", "grain:length=0.01,hop=0.005")
+    recipe, units, target, found = compare(
+        context,
+        {"corpus": "many", "weights": {"mfcc": 1, "f0": 0.5, "level": 1}},
+        lambda units: {feature: values[::7] for feature, values in units.values.items()},
+        lambda search, _: search.best(count, Excluded()),
+    )
+    assert len(units) > 900
+    expected = np.sort(reference_cost(recipe, units, target))[:, :count]
+    assert np.sort(found.costs.reshape(-1, count)) == pytest.approx(expected, **CLOSE)

@@ -68,6 +68,22 @@ def test_closures_and_membership_follow_every_change(module_context, toggles):
             for category, base in kinds
             if (parent, category) in given_links["is_in"]
         }
+        counted = """
+            SELECT corpus_id, 1, count(*), max(end_time) FROM unit_in_corpus
+            JOIN unit ON id = unit_id WHERE corpus_id >= 9000 GROUP BY 1
+        """
+        tallied = """
+            SELECT corpus_id, file_count, unit_count, duration FROM corpus_summary
+            WHERE corpus_id >= 9000 AND file_count > 0
+        """
+        for change in (
+            "SELECT",
+            "UPDATE unit SET end_time = 2 WHERE id = 9001",
+            "DELETE FROM unit WHERE id = 9002",
+            "DELETE FROM base_file WHERE id = 900",
+        ):
+            connection.execute(text(change))
+            assert rows(connection, tallied) == rows(connection, counted)
 
 
 def test_deleting_a_sound_deletes_all_that_depends_on_it(context):

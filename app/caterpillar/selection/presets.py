@@ -88,6 +88,7 @@ PRESETS: Mapping[str, Preset] = {
                 "log_energy.slope": 0.03,
             },
             "join": {"features": {"mfcc": 0.05}, "penalty": 0.01},
+            "search": {"candidates": 80},
             "transform": {"gain": "envelope", "max_gain_db": 30},
         },
     ),

@@ -132,11 +132,7 @@ class Candidates:
     def of(cls, rows: Floats) -> "Candidates":
         """From rows of position, rank and cost."""
         positions, ranks = rows[:, 0].astype(np.intp), rows[:, 1].astype(np.intp)
-        order = np.lexsort((ranks, positions))
-        is_new = (np.diff(positions[order], prepend=-1) > 0) | (
-            np.diff(ranks[order], prepend=-1) > 0
-        )
-        kept = order[is_new]
+        kept = _first_of_each(positions, ranks)
         return cls(positions[kept], ranks[kept], rows[kept, 2])
 
     def __len__(self) -> int:
@@ -160,3 +156,14 @@ class Candidates:
     def by_position(self, count: int) -> list[slice]:
         edges = np.searchsorted(self.positions, np.arange(count + 1)).tolist()
         return list(map(slice, edges[:-1], edges[1:]))
+
+
+def distinct_pairs(positions: Indices, ranks: Indices) -> Indices:
+    """(n, 2), by position and then rank."""
+    return np.column_stack([positions, ranks])[_first_of_each(positions, ranks)]
+
+
+def _first_of_each(positions: Indices, ranks: Indices) -> Indices:
+    # Ranks are too large to share a number with a position, but their places are not.
+    distinct, places = np.unique(ranks, return_inverse=True)
+    return np.unique(positions * len(distinct) + places, return_index=True)[1]

@@ -23,6 +23,8 @@ from caterpillar.selection.target_vocabulary import short_name
 from caterpillar.store.literals import number_sql
 from caterpillar.store.pool import Pool, comparable_sql
 
+PACKED_COST = "vector_l2_squared_distance(u.point, t.point)"
+
 _COLUMN = re.compile(r"\b([ut])\.(\w+)")
 
 
@@ -95,7 +97,7 @@ class _Builder:
             others[item.name] = f"{number_sql(item.weight)} * t.{column}[u.{column}]"
         others |= self._prices()
         self.units["point"] = self.targets["point"] = _vector(axes)
-        point = ["vector_l2_squared_distance(u.point, t.point)"] if axes else []
+        point = [PACKED_COST] if axes else []
         own = " + ".join([*point, *others.values()]) or "0::float8"
         rest, context = " + ".join(others.values()) or "0", self._context(own)
         if context:

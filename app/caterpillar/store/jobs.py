@@ -111,6 +111,8 @@ def begin_attempt(connection: Connection, id: int) -> JobRow | None:
 
 def record_progress(connection: Connection, attempt: JobRow, fraction: float, message: str) -> bool:
     """False if the attempt is no longer wanted."""
+    # Progress is not worth waiting for the disk.
+    connection.execute(text("SET LOCAL synchronous_commit = off"))
     change = update(Job).where(_is_current(attempt)).values(progress=fraction, message=message)
     return connection.execute(change).rowcount == 1
 

@@ -18,7 +18,7 @@ def text_sql(value: str) -> str:
 
 
 def ids_sql(ids: Iterable[int]) -> str:
-    return f"'{{{','.join(str(int(item)) for item in ids)}}}'::bigint[]"
+    return f"'{{{','.join(map(str, map(int, ids)))}}}'::bigint[]"
 
 
 def _code(character: str) -> int:

@@ -139,6 +139,12 @@ class BaseFile(Model):
     comment: Mapped[str]
     owner_id: Mapped[int] = _refers("account", on_delete=None)
     created_at: Mapped[datetime]
+    cleaning: Mapped[str | None]
+    original_hash: Mapped[str | None]
+    original_size: Mapped[int | None] = mapped_column(BigInteger)
+    backing_hash: Mapped[str | None]
+    backing_size: Mapped[int | None] = mapped_column(BigInteger)
+    noise_region: Mapped[list[float] | None] = mapped_column(ARRAY(Double))
 
 
 class AnalysisRun(Model):
@@ -199,6 +205,14 @@ class UnitInCorpus(Model):
     __tablename__ = "unit_in_corpus"
     corpus_id: Mapped[int] = _refers("descriptor", key=True)
     unit_id: Mapped[int] = _refers("unit", key=True)
+
+
+class CorpusTally(Model):
+    __tablename__ = "corpus_tally"
+    base_file_id: Mapped[Key]
+    corpus_id: Mapped[SmallKey]
+    unit_count: Mapped[int] = mapped_column(BigInteger)
+    duration: Mapped[float] = mapped_column(Double)
 
 
 class SummarySlot(Model):

@@ -15,9 +15,11 @@ from caterpillar.selection.units import Candidates, TargetUnits
 from caterpillar.store.bulk import read_matrix
 from caterpillar.store.cost_sql import cost_sql
 from caterpillar.store.cost_tables import build_target_table, unit_query, unit_table
+from caterpillar.store.exact_search import ExactSearch
 from caterpillar.store.index_search import TARGETS_AT_ONCE, IndexSearch, can_search
 from caterpillar.store.literals import ids_sql
 from caterpillar.store.pool import Pool
+from caterpillar.store.successors import successor_pairs
 
 # Of each target unit's candidates, this many have their successors added.
 CONTINUED = 20
@@ -68,6 +70,7 @@ class Preselector:
     ) -> Candidates:
         """For each position, of the units that pass its filters."""
         asked = np.arange(len(self.target)) if positions is None else positions
+        exact = ExactSearch(self._connection, self._pool.size, self._sql, self._units, self._wanted)
         found, done = [np.empty((0, 3))], 0
         for filters, group in self._by_filters(asked).items():
             condition = f"{self._pool.passing(filters, 'u')} AND {excluded.condition()}"
@@ -86,7 +89,7 @@ class Preselector:
                     )
                     found.append(search.best(np.array(batch), count, condition))
                 else:
-                    found.append(self._scan(batch, count, condition, is_selective=bool(filters)))
+                    found.append(exact.best(batch, count, condition, is_selective=bool(filters)))
                 done += len(batch)
                 progress(done / len(asked))
         return Candidates.of(np.vstack(found)).cheapest(count)
@@ -94,17 +97,7 @@ class Preselector:
     def continuations(self, found: Candidates, depth: int, excluded: Excluded) -> Candidates:
         """Pruning by target cost alone would drop natural neighbours, whose join is free."""
         seeds = found.cheapest(CONTINUED)
-        reached = f"""
-            WITH RECURSIVE reached (position, rank, steps) AS (
-                SELECT *, 0 FROM {_pairs(seeds.positions, seeds.ranks)}
-                UNION
-                SELECT position + 1, link.following::bigint, steps + 1 FROM reached, LATERAL (
-                    SELECT following FROM pool_link WHERE previous = reached.rank OFFSET 0
-                ) link
-                WHERE steps < {depth}
-            )
-            SELECT DISTINCT position, rank FROM reached WHERE steps > 0
-        """
+        positions, ranks = successor_pairs(self._connection, seeds, depth).T
         groups = self._by_filters(np.arange(len(self.target)))
         passes = " OR ".join(
             f"t.position = ANY ({ids_sql(group)}) AND {self._pool.passing(filters, 'u')}"
@@ -112,7 +105,7 @@ class Preselector:
             if self.target.filters
         )
         condition = f"t.is_joined AND {excluded.condition()} AND ({passes or 'true'})"
-        return Candidates.of(self._evaluate(f"({reached}) pair", [self._sql.total], condition))
+        return Candidates.of(self._evaluate(positions, ranks, [self._sql.total], condition))
 
     def best_bridges(
         self,
@@ -162,12 +155,12 @@ class Preselector:
         return Candidates.of(np.vstack(found))
 
     def costs_of(self, positions: Indices, ranks: Indices) -> Candidates:
-        return Candidates.of(self._evaluate(_pairs(positions, ranks), [self._sql.total]))
+        return Candidates.of(self._evaluate(positions, ranks, [self._sql.total]))
 
     def terms_of(self, ranks: Indices) -> dict[str, Floats]:
         """By name, each term of the cost of one unit for every position."""
-        pairs, terms = _pairs(np.arange(len(ranks)), ranks), self._sql.terms
-        rows = self._evaluate(pairs, list(terms.values()))
+        terms = self._sql.terms
+        rows = self._evaluate(np.arange(len(ranks)), ranks, list(terms.values()))
         return dict(zip(terms, rows[np.argsort(rows[:, 0]), 2:].T, strict=True))
 
     def _by_filters(self, positions: Indices) -> dict[tuple[str, ...], list[int]]:
@@ -176,29 +169,20 @@ class Preselector:
             groups[filters[position] if filters else ()].append(position)
         return groups
 
-    def _scan(
-        self, positions: list[int], count: int, condition: str, *, is_selective: bool
+    def _evaluate(
+        self, positions: Indices, ranks: Indices, expressions: list[str], condition: str = "true"
     ) -> Floats:
+        """Rows of position, rank and the expressions, for each distinct pair."""
+        if not len(positions):
+            return np.empty((0, 2 + len(expressions)))
+        order = np.argsort(positions, kind="stable")
+        distinct, firsts = np.unique(positions[order], return_index=True)
+        groups = zip(distinct.tolist(), np.split(ranks[order], firsts[1:]), strict=True)
+        listed = ", ".join(f"({position}, {ids_sql(own.tolist())})" for position, own in groups)
         rest = f"""
-            FROM (
-                WITH eligible AS {"" if is_selective else "NOT "}MATERIALIZED (
-                    SELECT * FROM {self._units} u WHERE {condition}
-                )
-                SELECT t.position, best.*
-                FROM ({self._wanted} WHERE position = ANY ({ids_sql(positions)}) OFFSET 0) t,
-                LATERAL (
-                    SELECT u.rank, {self._sql.total} AS cost FROM eligible u
-                    ORDER BY cost, u.rank LIMIT {count}
-                ) best
-            ) found
-        """
-        return read_matrix(self._connection, ["position", "rank", "cost"], rest)
-
-    def _evaluate(self, pairs: str, expressions: list[str], condition: str = "true") -> Floats:
-        rest = f"""
-            FROM {pairs},
-                 LATERAL ({self._wanted} WHERE position = pair.position OFFSET 0) t,
-                 LATERAL (SELECT * FROM {self._units} u WHERE rank = pair.rank OFFSET 0) u
+            FROM (VALUES {listed}) asked (position, ranks),
+                 LATERAL ({self._wanted} WHERE position = asked.position OFFSET 0) t,
+                 LATERAL (SELECT * FROM {self._units} u WHERE rank = ANY (asked.ranks) OFFSET 0) u
             WHERE {condition}
         """
         return read_matrix(self._connection, ["t.position", "u.rank", *expressions], rest)
@@ -207,7 +191,3 @@ class Preselector:
 def _before(sql: str) -> str:
     """The same on `u0` and `t0`."""
     return re.sub(r"\b([ut])\.", r"\g<1>0.", sql)
-
-
-def _pairs(positions: Indices, ranks: Indices) -> str:
-    return f"unnest({ids_sql(positions.tolist())}, {ids_sql(ranks.tolist())}) pair (position, rank)"

@@ -92,8 +92,9 @@ def _level_of_strike(played: np.ndarray, output: OutputFormat) -> float:
 
 def _power(take: Clip, hops: np.ndarray, output: OutputFormat) -> np.ndarray:
     edges = np.round(np.append(hops, hops[-1] + 1) * HOP * output.sample_rate).astype(int)
-    squares = np.square(take.between(edges[0], edges[-1]), dtype=np.float64).mean(axis=1)
-    return np.asarray(np.add.reduceat(squares, edges[:-1] - edges[0]) / np.diff(edges))
+    squares = np.square(take.between(edges[0], edges[-1]), dtype=np.float64)
+    edges = (edges - edges[0]) * squares.shape[1]
+    return np.asarray(np.add.reduceat(squares.ravel(), edges[:-1]) / np.diff(edges))
 
 
 def gain_curve(wanted: np.ndarray, present: np.ndarray, ceiling: float) -> np.ndarray:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -39,9 +40,11 @@ def shaped_clip(unit: Placement, take: Clip, output: OutputFormat) -> Clip:
     frames = np.arange(first, last)
     gain = envelope_at(unit, frames / output.sample_rate)
     if risen > first:
-        gain *= _faded(unit.fade_in, (frames - first) / (risen - first))
+        rising = slice(risen - first)
+        gain[rising] *= _faded(unit.fade_in, (frames[rising] - first) / (risen - first))
     if last > falling:
-        gain *= _faded(unit.fade_out, (last - frames) / (last - falling))
+        fading = slice(max(falling - first, 0), None)
+        gain[fading] *= _faded(unit.fade_out, (last - frames[fading]) / (last - falling))
     return Clip(first, take.between(first, last) * gain[:, None].astype(np.float32))
 
 
@@ -61,7 +64,7 @@ def mix_without_clipping(
     """
     limited = list(placements)
     audio = mix(limited, clips, output)
-    peaks = np.abs(audio.samples).max(axis=1)
+    peaks = _peaks(audio)
     # Sound that is played as it was recorded may reach full scale.
     is_unchanged = all(abs(unit.gain_db) < _UNCHANGED_DB for unit in limited)
     if peaks.max() <= (10 ** (_UNCHANGED_DB / 20) if is_unchanged else PEAK_CEILING):
@@ -75,13 +78,18 @@ def mix_without_clipping(
                 for unit, span in zip(limited, spans, strict=True)
             ]
             audio = mix(limited, clips, output)
-            peaks = np.abs(audio.samples).max(axis=1)
+            peaks = _peaks(audio)
             if not _excess_db(peaks):
                 return limited, audio, 0.0
             spans = [clip.span for clip in clips]
     lowered = _excess_db(peaks)
     limited = [replace(unit, gain_db=unit.gain_db - lowered) for unit in limited]
     return limited, mix(limited, clips, output), lowered
+
+
+def _peaks(audio: Audio) -> np.ndarray:
+    """Of each frame. NumPy is slow to reduce along an axis as short as the channels'."""
+    return reduce(np.maximum, np.abs(audio.samples).T)
 
 
 def _faded(fade: Fade, progress: np.ndarray) -> np.ndarray:

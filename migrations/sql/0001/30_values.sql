@@ -17,6 +17,8 @@ CREATE TABLE unit_summary (
 );
 -- Compressed or out-of-line arrays would be unpacked again for every subscript.
 ALTER TABLE unit_summary ALTER COLUMN packed SET STORAGE PLAIN;
+-- Statistics of whole arrays help no plan, and are slow to gather.
+ALTER TABLE unit_summary ALTER COLUMN packed SET STATISTICS 0;
 CREATE INDEX unit_summary_analysis_run ON unit_summary (analysis_run_id);
 COMMENT ON TABLE unit_summary IS
     'The features that selection needs most, one row per unit, so that loading and scanning are fast.';
@@ -32,6 +34,7 @@ CREATE TABLE unit_detail (
     characteristics real[],
     PRIMARY KEY (unit_id, descriptor_id)
 );
+ALTER TABLE unit_detail ALTER COLUMN characteristics SET STATISTICS 0;
 CREATE INDEX unit_detail_analysis_run ON unit_detail (analysis_run_id);
 CREATE INDEX unit_detail_descriptor ON unit_detail (descriptor_id);
 COMMENT ON TABLE unit_detail IS

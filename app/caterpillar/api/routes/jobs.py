@@ -13,7 +13,9 @@ from caterpillar.api.schemas.common import Page, PathId
 from caterpillar.api.schemas.jobs import JobOut, JobsQuery, WaitQuery
 from caterpillar.store import jobs
 
-SECONDS_BETWEEN_LOOKS = 0.03
+SECONDS_BETWEEN_LOOKS = (0.01, 0.1)
+# Looking delays the answer by about this share of the wait.
+PATIENCE = 0.03
 
 router = APIRouter(tags=["jobs"])
 
@@ -42,11 +44,11 @@ async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Q
             return JobOut.model_validate(jobs.get_job(connection, id))
 
     # Between looks a waiting client holds neither a thread nor a database connection.
-    deadline = time.monotonic() + query.wait
+    began, (soonest, latest) = time.monotonic(), SECONDS_BETWEEN_LOOKS
     while (job := await run_in_threadpool(look)).status in jobs.ACTIVE:
-        if time.monotonic() >= deadline:
+        if (waited := time.monotonic() - began) >= query.wait:
             break
-        await asyncio.sleep(SECONDS_BETWEEN_LOOKS)
+        await asyncio.sleep(min(max(PATIENCE * waited, soonest), latest))
     return job
 
 
