@@ -55,9 +55,11 @@ def query_values(ids, operation):
         ],
         "fields": [NAME, "label"],
         "id": [ids.job],
+        "model": NAMES,
         "name": NAMES if of_classes else [f"{NAME}.wav"],
         "is_free": [False],
         "name_contains": [NAME],
+        "other": NAMES,
         "parent_id": [ids.synthesis],
         "segmentation": ids.segmentations,
         "sound_id": ids.sounds,
@@ -130,6 +132,22 @@ def bodies(ids):
             *({"corpus": name, "recipe": free} for name in [*NAMES, "source"]),
             {"corpus": "open", "target_id": ids.target},
             {"corpus": "open", "preset": NAME, "recipe": free},
+            *({"corpus": "open", "recipe": {**free, "join": {"model": name}}} for name in NAMES),
+            {"corpus": "open", "recipe": {**free, "output": {"into_sound": ids.sounds[0]}}},
+        ),
+        "generate_sequence": json({}),
+        "request_repair": json(
+            *({"sound_id": id, "damaged": [[0, 0.1]], "corpus": "open"} for id in ids.sounds)
+        ),
+        "store_symbol_classes": json(
+            *({"name": "classes", "corpus": name} for name in NAMES),
+            *({"name": "classes", "corpus": "open", "model": name} for name in NAMES),
+        ),
+        "label_phones": json(
+            *({"corpus": name, "draft": True} for name in NAMES), {"corpus": "open", "model": NAME}
+        ),
+        "check_phones": json(
+            *({"corpus": name} for name in NAMES), {"corpus": "open", "model": NAME}
         ),
         "tune_preset": json(*({"corpus": name, "name": "tuned"} for name in NAMES)),
         "train_model": [{"data": {**model, "corpus": name}} for name in NAMES]

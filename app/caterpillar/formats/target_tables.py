@@ -121,7 +121,8 @@ def _cell(table: Table, row: Row, column: int, takes_text: bool) -> float | str 
         return None if text in ("", "null") else text
     if text.lower() in ("true", "false"):
         return float(text.lower() == "true")
-    return text if note_number(text) is not None else table.optional_number(row, column)
+    is_named = text == "?" or note_number(text) is not None
+    return text if is_named else table.optional_number(row, column)
 
 
 def _time(place: str, record: Json, key: str) -> float | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from caterpillar.selection.joins import Factors, Indices, JoinCosts
 from caterpillar.selection.scaling import Floats
+from caterpillar.selection.symbol_costs import SymbolCosts
 
 ALL = slice(None)
 
@@ -37,6 +38,8 @@ class Lattice:
     joins: JoinCosts
     transformed: Sequence[Factors] | None = None
     """For each position, join terms that depend on a candidate's gain or transposition there."""
+    symbol_costs: SymbolCosts | None = None
+    """A model's term, which natural neighbours pay too. Only `path` counts its whole history."""
 
     def __len__(self) -> int:
         return len(self.units)
@@ -53,6 +56,8 @@ class Lattice:
             leaving = np.hstack([leaving, self.transformed[position - 1].leaving[before]])
         costs = entering @ leaving.T
         self.joins.apply_exceptions(costs, previous, following)
+        if self.symbol_costs is not None:
+            costs += self.symbol_costs.of_pairs(position, choices, before)
         return costs
 
     def local_costs(self, position: int, choices: Indices) -> Floats:
@@ -69,6 +74,8 @@ class Lattice:
             self.joins_into(position, only(choice), only(choices[position - 1]))[0, 0]
             for position, choice in enumerate(choices)
         ]
+        if self.symbol_costs is not None:
+            joins = (joins + self.symbol_costs.beyond_pairs(choices, self.is_joined)).tolist()
         return Path(
             choices,
             np.array([units[i] for units, i in zip(self.units, choices, strict=True)], np.intp),

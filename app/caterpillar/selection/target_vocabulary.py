@@ -63,6 +63,8 @@ class Vocabulary:
                 f"The region at {region.start:g} s does not end after it starts."
             )
         self._check_filters(region.filters)
+        if any(value == "?" for name, value in region.values.items() if not self.is_text(name)):
+            raise InvalidInputError("A region cannot hold ?, which is predicted for one unit.")
         return self._unit(region, self._subjects(region.values))
 
     def _check_filters(self, filters: Iterable[str]) -> None:
@@ -129,7 +131,7 @@ class Vocabulary:
 
         def numeric(point: Any) -> Any:
             match point:
-                case (int() | float() as time, str() | int() | float() as value):
+                case (int() | float() as time, str() | int() | float() as value) if value != "?":
                     return time, _value(feature, value, time)
             return point
 
@@ -146,6 +148,8 @@ def _value(feature: Feature, value: Any, time: float) -> Any:
         fits = isinstance(value, list) and len(value) == feature.width
     elif not isinstance(value, str | list):
         wanted, fits = "a frequency from 0 up", not is_frequency or value >= 0
+    elif value == "?" and is_note and feature.characteristic == "mean":
+        return value
     elif (is_frequency or is_note) and (note := note_number(str(value))) is not None:
         return 440 * 2 ** ((note - 69) / 12) if is_frequency else float(note)
     else:

@@ -33,7 +33,9 @@ def learn_transitions(previous: Floats, following: Floats, clusters: int, seed: 
     """
     if not previous.size:
         return Transitions(np.zeros((1, previous.shape[-1])), np.zeros((1, 1)))
-    centres = _centres(np.vstack([previous, following]), clusters, np.random.default_rng(seed))
+    centres = cluster_centres(
+        np.vstack([previous, following]), clusters, np.random.default_rng(seed)
+    )
     counts = np.zeros((len(centres), len(centres)))
     np.add.at(counts, (_nearest(previous, centres), _nearest(following, centres)), 1)
 
@@ -43,7 +45,7 @@ def learn_transitions(previous: Floats, following: Floats, clusters: int, seed: 
     return Transitions(centres, 1 - evidence / np.where(most > 0, most, 1))
 
 
-def _centres(points: Floats, clusters: int, random: np.random.Generator) -> Floats:
+def cluster_centres(points: Floats, clusters: int, random: np.random.Generator) -> Floats:
     # SciPy's own k-means++ divides by zero once every distinct point is a centre.
     seeds = [points[random.integers(len(points))]]
     distances = ((points - seeds[0]) ** 2).sum(axis=1)

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.errors import InvalidInputError
+from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.recording import RecordedSource, one_after_another, segmentation_like
 from caterpillar.selection.scaling import Floats
 from caterpillar.selection.spoken import SpokenSource
@@ -18,6 +19,7 @@ from caterpillar.selection.written import WrittenSource
 from caterpillar.services.context import Context
 from caterpillar.services.curves import ensure_curves
 from caterpillar.services.plans import Plan
+from caterpillar.services.sequences.gaps import fill_target
 from caterpillar.services.target_documents import load_document, load_vocabulary
 from caterpillar.store import pool_facts
 from caterpillar.store.halves import has_units_of_type
@@ -28,14 +30,16 @@ _WANDERING_SAMPLE = 2000
 
 
 def load_source(
-    context: Context, target: Row[Any], progress: Callable[[float], None]
-) -> RecordedSource | WrittenSource:
+    context: Context, target: Row[Any], recipe: Recipe, progress: Callable[[float], None]
+) -> tuple[RecordedSource | WrittenSource, list[str]]:
+    """With a line on each `?` that was filled."""
     document = load_document(context, target)
     if document is None:
-        return RecordedSource(ensure_curves(context, target.id, progress).curves)
+        return RecordedSource(ensure_curves(context, target.id, progress).curves), []
     if target.kind == "text":
-        return SpokenSource(document, load_vocabulary(context))
-    return WrittenSource(document, load_vocabulary(context), is_score=target.kind == "score")
+        return SpokenSource(document, load_vocabulary(context)), []
+    document, notes = fill_target(context, document, recipe)
+    return WrittenSource(document, load_vocabulary(context), is_score=target.kind == "score"), notes
 
 
 def aim(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -54,6 +55,8 @@ def choose_by_halves(
 
 @dataclass(frozen=True)
 class _HalvingChooser(Chooser):
+    stride: ClassVar[int] = 2
+
     def candidates(
         self, search: Preselector, pins: Sequence[PlacedPin], progress: Report
     ) -> Candidates:

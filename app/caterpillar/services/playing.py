@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
+from sqlalchemy import Row
+
+from caterpillar.audio.decode import read_audio
 from caterpillar.selection.recipe import Recipe
 from caterpillar.services.context import Context
 from caterpillar.services.selection import Selection
+from caterpillar.store.sounds import get_sound
 from caterpillar.synthesis.parts import Part
+from caterpillar.synthesis.patching import patched
 from caterpillar.synthesis.performance import Rendering, perform
 from caterpillar.synthesis.placement import Source, placement_report
 
@@ -50,6 +55,18 @@ def play(
     return perform(parts, target.duration, recipe.transform, recipe.output, power, progress)
 
 
+def put_into_sound(
+    context: Context, sound_id: int, rendering: Rendering, credits: list[dict[str, Any]]
+) -> tuple[Rendering, list[dict[str, Any]]]:
+    """The sound with the rendered units in place of its own, and credits that include it."""
+    with context.engine.connect() as connection:
+        sound = get_sound(connection, sound_id)
+    original = read_audio(context.blobs.local_path(sound.content_hash))
+    audio = patched(original, rendering.audio, rendering.placements)
+    others = [credit for credit in credits if credit["sound_id"] != sound_id]
+    return replace(rendering, audio=audio), [_credit(sound, audio.duration), *others]
+
+
 def unit_reports(selection: Selection, rendering: Rendering) -> list[tuple[str, dict[str, Any]]]:
     """For each unit, the content hash of its sound and its entry in the report."""
     reports = []
@@ -79,12 +96,13 @@ def credits_of(selection: Selection, rendering: Rendering) -> list[dict[str, Any
     for choice, placement in zip(selection.choices, rendering.placements, strict=True):
         seconds[choice.offer.sound_id] += placement.duration
     sounds = sorted((selection.sounds[key] for key in seconds), key=lambda row: (row.name, row.id))
-    return [
-        {
-            "sound": sound.name,
-            "sound_id": sound.id,
-            **{name: getattr(sound, name) for name in ("author", "licence", "origin")},
-            "seconds": round(seconds[sound.id], 3),
-        }
-        for sound in sounds
-    ]
+    return [_credit(sound, seconds[sound.id]) for sound in sounds]
+
+
+def _credit(sound: Row[Any], seconds: float) -> dict[str, Any]:
+    return {
+        "sound": sound.name,
+        "sound_id": sound.id,
+        **{name: getattr(sound, name) for name in ("author", "licence", "origin")},
+        "seconds": round(seconds, 3),
+    }

@@ -27,6 +27,8 @@ from caterpillar.services.layering import add_layers
 from caterpillar.services.plans import Plan, check_recipe, explain_empty, with_unit_types
 from caterpillar.services.pools import PoolRequest, open_pool
 from caterpillar.services.recipe_cuts import with_recipe_cuts
+from caterpillar.services.sequences.joining import ModelTerm
+from caterpillar.services.sequences.subjects import stored_model
 from caterpillar.store import pool_facts, sounds
 from caterpillar.store.pool import read_pool_units
 from caterpillar.store.pool_tables import PoolShape
@@ -114,6 +116,9 @@ def select_units(
 ) -> Selection:
     """`content_hash` is that of the target's file. With no `source`, the synthesis is free."""
     plan = make_plan(context, recipe, source)
+    if recipe.join.model is not None and recipe.join.weight * recipe.join.model_weight:
+        model = stored_model(context, recipe.join.model)
+        plan = replace(plan, model_term=ModelTerm(context, plan.catalogue, model, recipe))
     with open_chooser(context, plan, lambda done: progress(0.2 * done, "Cutting")) as chooser:
         return select_from(
             chooser, source, content_hash, lambda done: progress(0.2 + 0.8 * done, "Selecting")

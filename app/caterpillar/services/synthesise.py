@@ -15,7 +15,7 @@ from caterpillar.services.blobs import release_blobs, store_blob
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress
 from caterpillar.services.plans import check_recipe
-from caterpillar.services.playing import credits_of, play, unit_reports
+from caterpillar.services.playing import credits_of, play, put_into_sound, unit_reports
 from caterpillar.services.presets import find_preset
 from caterpillar.services.selection import select_units
 from caterpillar.store import jobs, limits, syntheses, targets
@@ -86,8 +86,11 @@ def run_synthesis(
         synthesis = syntheses.get_synthesis(connection, arguments["synthesis_id"])
         target = target_of(connection, synthesis)
     recipe, source = Recipe.model_validate(synthesis.recipe), None
+    notes: list[str] = []
     if target is not None:
-        source = load_source(context, target, lambda done: progress(0.1 * done, "Analysing"))
+        source, notes = load_source(
+            context, target, recipe, lambda done: progress(0.1 * done, "Analysing")
+        )
     selection = select_units(
         context,
         source,
@@ -96,6 +99,9 @@ def run_synthesis(
         lambda done, message: progress(0.1 + 0.7 * done, message),
     )
     rendering = play(context, selection, recipe, lambda done: progress(0.8 + done / 5, "Rendering"))
+    credits = credits_of(selection, rendering)
+    if recipe.output.into_sound is not None:
+        rendering, credits = put_into_sound(context, recipe.output.into_sound, rendering, credits)
     samples, rate = rendering.audio.samples, rendering.audio.sample_rate
     outcome = {
         "total_cost": selection.total_cost,
@@ -103,8 +109,8 @@ def run_synthesis(
         "duration": len(samples) / rate,
         "sample_rate": rate,
         "channels": samples.shape[1],
-        "credits": credits_of(selection, rendering),
-        "warnings": [*selection.warnings, *rendering.warnings],
+        "credits": credits,
+        "warnings": [*notes, *selection.warnings, *rendering.warnings],
     }
     reports, stored = unit_reports(selection, rendering), []
     try:

@@ -50,6 +50,10 @@ def _unfit(recipe: Recipe) -> Iterator[tuple[str, Any, str | None]]:
         if not is_live and value != usual[name]:
             fix = "Set the session's lookahead to 0." if name == "search.solver" else None
             yield name, usual[name], fix
+    if recipe.join.model is not None:
+        yield "join.model", None, "Use join.learned, or render the target."
+    if recipe.output.into_sound is not None:
+        yield "output.into_sound", None, "Leave it out."
     if recipe.transform.duration == "sustain":
         yield "transform.duration", "target", "Use target, fit, ring or natural."
     if recipe.transform.max_stretch > MOST_STRETCH:

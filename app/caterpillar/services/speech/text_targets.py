@@ -11,6 +11,7 @@ from caterpillar.selection.target_vocabulary import build_document
 from caterpillar.services import names
 from caterpillar.services.blobs import storing
 from caterpillar.services.context import Context
+from caterpillar.services.sequences.typed_gaps import fill_sentences
 from caterpillar.services.speech.reading import corpus_reader
 from caterpillar.services.targets import add_written
 from caterpillar.speech.phones import SILENCE, phone_distance
@@ -45,6 +46,7 @@ def add_text_target(
     with context.engine.connect() as connection:
         voice = _load_voice(connection, corpus)
     sentences = _read(context, text, corpus, voice)
+    sentences, filled = fill_sentences(context, sentences, corpus)
     utterance = utterance_of(sentences)
     stand_ins = _checked_stand_ins(voice, utterance.phones)
     prosody = predict_prosody(voice, utterance)
@@ -65,7 +67,7 @@ def add_text_target(
         f"The voice has no /{phone}/; its nearest is /{other}/."
         for phone, other in stand_ins.items()
     ]
-    return TextTarget(target, words, warnings)
+    return TextTarget(target, words, [*filled, *warnings])
 
 
 def _load_voice(connection: Connection, corpus: str) -> Voice:

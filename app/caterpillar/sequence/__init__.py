@@ -1,0 +1,1 @@
+"""Models of sequences of symbols: n-grams, classes, gap prediction and tagging."""
