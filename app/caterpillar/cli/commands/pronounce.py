@@ -10,7 +10,7 @@ from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, print_json
 from caterpillar.cli.table import print_table
 
-_STRESS_MARKS = ([], ['"'], ["%"])
+_STRESS_MARKS: tuple[list[str], ...] = ([], ['"'], ["%"])
 
 
 def pronounce(

@@ -68,6 +68,8 @@ class ModelKind(Generic[Options, Loaded]):
     suffix: str = ".json"
     is_extendable: bool = False
     """Whether `train` uses `Material.base`."""
+    attached: Callable[[Context, int], None] | None = None
+    """Called with the id of its corpus, after the model was attached to it or trained anew."""
 
     def checked_options(self, given: Mapping[str, Any]) -> Options:
         try:

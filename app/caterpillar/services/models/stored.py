@@ -89,7 +89,16 @@ def change_model(context: Context, model_id: int, changes: Mapping[str, str | No
             corpus = changes["corpus"]
             corpus_id = None if corpus is None else class_to_attach_to(connection, corpus)
             trained_models.change_model(connection, model_id, corpus_id=corpus_id)
-        return trained_models.get_model(connection, model_id)
+        model = trained_models.get_model(connection, model_id)
+    if "corpus" in changes:
+        apply_to_corpus(context, model)
+    return model
+
+
+def apply_to_corpus(context: Context, model: ModelRow) -> None:
+    """Let an attached model do what its kind does to a corpus."""
+    if model.corpus_id is not None and (attached := find_kind(model.kind).attached):
+        attached(context, model.corpus_id)
 
 
 def delete_model(context: Context, model_id: int) -> None:

@@ -23,7 +23,7 @@ from caterpillar.services.context import Context
 from caterpillar.services.jobs import JobCancelledError, Progress, storable
 from caterpillar.services.models.kind import Material, SourceFile
 from caterpillar.services.models.registry import find_kind
-from caterpillar.services.models.stored import claim_name, load_model, model_name
+from caterpillar.services.models.stored import apply_to_corpus, claim_name, load_model, model_name
 from caterpillar.store import jobs, shares, trained_models, trainings
 from caterpillar.store.jobs import JobRow
 from caterpillar.store.scope import corpus_scope, find_class
@@ -90,6 +90,7 @@ def train_model(
             raise
     with context.engine.connect() as connection:
         model = trained_models.find_model(connection, arguments["name"])
+    apply_to_corpus(context, model)
     return {"model_id": model.id, "warnings": warnings}
 
 

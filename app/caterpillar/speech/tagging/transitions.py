@@ -42,7 +42,7 @@ class QuantisedScores:
         if position < order:
             return 0
         for length in range(order, 0, -1):
-            suffix = key % self._base**length
+            suffix: int = key % self._base**length
             if suffix in self.table:
                 is_whole = position == order == length
                 prefix = 0 if is_whole else self.table.get(suffix // self._base, 0)

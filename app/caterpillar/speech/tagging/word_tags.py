@@ -26,8 +26,8 @@ class WordTags:
                     self._forms[form].update(counts.keys())
 
     def listed(self, word: str) -> list[str]:
-        """The tags that the word has had, failing that in another case. None if it is unknown."""
-        return list(self._words.get(word) or self._folded.get(_folded(word), ()))
+        """The tags that the word has had, failing that in another case; empty if unknown."""
+        return list(self._words.get(word) or self._folded.get(_folded(word), {}))
 
     def shares(self, word: str) -> Shares:
         """They sum to 1."""

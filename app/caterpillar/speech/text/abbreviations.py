@@ -17,6 +17,8 @@ BEFORE_NUMBERS = {
     "no": "number", "vol": "volume", "fig": "figure", "p": "page", "pp": "pages", "op": "opus",
     "ch": "chapter",
 }  # fmt: skip
+# A Roman numeral is a cardinal after these, and an ordinal after a name.
+COUNTED = ("Act", "Book", "Chapter", "Part", "Phase", "Scene", "Section", "Type", "Volume", "War")
 OTHERS = {
     "etc": "et cetera", "approx": "approximately", "dept": "department", "jr": "junior",
     "sr": "senior", "inc": "incorporated", "ltd": "limited", "corp": "corporation", "ave": "avenue",

@@ -15,10 +15,9 @@ from caterpillar.speech.text.transcriptions import Stressed
 
 
 class EnglishLexicon:
-    is_english = True
+    """It is read at the first look-up, so typed phones need no dictionary."""
 
-    def __init__(self, path: Path) -> None:
-        self._address = f"{path.as_uri()}?mode=ro&immutable=1"
+    is_english = True
 
     def entries(self, word: str) -> list[Entry]:
         return [
@@ -47,19 +46,24 @@ class EnglishLexicon:
         return rows
 
     def _query(self, statement: str) -> list[tuple[str, ...]]:
-        with closing(sqlite3.connect(self._address, uri=True)) as connection:
+        address = f"{_database().as_uri()}?mode=ro&immutable=1"
+        with closing(sqlite3.connect(address, uri=True)) as connection:
             return connection.execute(statement).fetchall()
 
 
 @cache
 def english_lexicon() -> EnglishLexicon:
+    return EnglishLexicon()
+
+
+def _database() -> Path:
     package = find_spec("gruut_lang_en")
     if package is None or package.origin is None:
         raise InvalidInputError(
             "The English dictionary is not installed on the server.",
             fix="Run pip install 'caterpillar-server[speech]', or give the voice a dictionary.",
         )
-    return EnglishLexicon(Path(package.origin).with_name("lexicon.db"))
+    return Path(package.origin).with_name("lexicon.db")
 
 
 @cache

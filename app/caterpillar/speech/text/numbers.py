@@ -1,5 +1,7 @@
 """Numbers as English words."""
 
+from itertools import pairwise
+
 _SMALL = (
     "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",
     "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen",
@@ -62,6 +64,12 @@ def fraction(numerator: int, denominator: int) -> str:
         denominator, (ordinal(denominator), f"{ordinal(denominator)}s")
     )
     return f"{cardinal(numerator)} {singular if numerator == 1 else several}"
+
+
+def roman(written: str) -> int:
+    """Of I, V and X."""
+    values = [{"I": 1, "V": 5, "X": 10}[letter] for letter in written]
+    return sum(-value if value < after else value for value, after in pairwise([*values, 0]))
 
 
 def plural(words: str) -> str:

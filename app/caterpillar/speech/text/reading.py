@@ -75,7 +75,8 @@ def _parts(token: Token, lexicon: Lexicon) -> Iterator[Token]:
 
 
 def _tags(tokens: list[Token], tagger: WordTagger) -> Sequence[str | None]:
-    forms, places = [], []
+    forms: list[str] = []
+    places = []
     for token in tokens:
         places.append(len(forms))
         forms += [token.written, *token.punctuation]

@@ -17,6 +17,7 @@ _YEAR = r"(?:1[1-9]|20)\d\d"
 _MONTH = "|".join([*short.MONTHS, "Sept", *(month[:3] for month in short.MONTHS)])
 _DAY = r"(?:3[01]|[12]\d|0?[1-9])"
 _HALF_DAY = r"\s?([AaPp])(?:\.[Mm]\b\.?|[Mm]\b)"
+_ROMAN = r"X{0,3}(?:IX|IV|V?I{0,3})(?<=[IVX])"
 _SCALES = {"k": "thousand", "m": "million", "b": "billion", "bn": "billion"}
 
 
@@ -88,6 +89,14 @@ _WRITTEN_RULES: list[tuple[str, Callable[[Match], str]]] = [
     (
         rf"(?<![\w.])((?ai:{_any_of(short.BEFORE_NUMBERS)}))\. ?(?=\d)",
         lambda m: f"{short.BEFORE_NUMBERS[m[1].lower()]} ",
+    ),
+    (
+        rf"\b({_any_of(short.COUNTED)}) (?=[IVX])({_ROMAN})\b(?!')",
+        lambda m: f"{m[1]} {numbers.cardinal(numbers.roman(m[2]))}",
+    ),
+    (
+        rf"\b([A-Z][a-z]+) (?=[IVX]{{2}})({_ROMAN})\b",
+        lambda m: f"{m[1]} the {numbers.ordinal(numbers.roman(m[2]))}",
     ),
     (r"#(?=\d)", lambda _: " number "),
     (rf"\b((?ai:{_any_of(short.OTHERS)}))\b\.?", lambda m: short.OTHERS[m[1].lower()] + _stop(m)),

@@ -8,6 +8,7 @@ from pydantic import Field
 from caterpillar.errors import InvalidInputError
 from caterpillar.services.models.kind import Material, ModelKind, ModelOptions, Trained
 from caterpillar.services.models.source_files import read_source
+from caterpillar.services.speech.word_tags import tag_voice
 from caterpillar.speech.tagging.counts import (
     BOUNDARY,
     TaggedSentence,
@@ -17,6 +18,7 @@ from caterpillar.speech.tagging.counts import (
 from caterpillar.speech.tagging.evaluation import evaluate, hold_out
 from caterpillar.speech.tagging.files import read_document, read_word_list
 from caterpillar.speech.tagging.tagger import Tagger, self_trained
+from caterpillar.store.word_tags import sentence_labels
 
 _WORD_LIST_SUFFIXES = (".dict", ".lex")
 _HELD_OUT_EVERY = 10
@@ -44,6 +46,9 @@ def train(material: Material[TaggerOptions, Tagger]) -> Trained:
     sentences, listed = _read_files(material, settings)
     tagged = [sentence for sentence in sentences if sentence.is_tagged][: options.max_sentences]
     plain = [sentence.words for sentence in sentences if not sentence.is_tagged]
+    if material.corpus is not None:
+        with material.context.engine.connect() as connection:
+            plain += [label.split() for label in sentence_labels(connection, material.corpus)]
     if not tagged and base is None:
         raise InvalidInputError(
             "No sentence has a tag for every word.",
@@ -101,4 +106,5 @@ KIND = ModelKind(
     load=Tagger.from_bytes,
     summarise=summarise,
     is_extendable=True,
+    attached=tag_voice,
 )
