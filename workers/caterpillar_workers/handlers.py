@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+from caterpillar.services.cleaning.job import clean_sound
 from caterpillar.services.ingest import analyse_sound
 from caterpillar.services.jobs import Handler
 from caterpillar.services.models.training import train_model
+from caterpillar.services.phones.checking import check_phones
+from caterpillar.services.phones.labelling import label_phones
 from caterpillar.services.reanalysis import reanalyse_sound
 from caterpillar.services.synthesise import run_synthesis
 from caterpillar.services.target_documents import take_features
@@ -14,7 +17,10 @@ from caterpillar.services.tuning.job import run_tuning
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
+    "clean_sound": clean_sound,
+    "check_phones": check_phones,
     "import_bundle": import_bundle,
+    "label_phones": label_phones,
     "pull_corpus": pull_corpus,
     "reanalyse_sound": reanalyse_sound,
     "synthesise": run_synthesis,

@@ -25,6 +25,8 @@ class Outcome:
     unchanged: int = 0
     units: int = 0
     failures: list[tuple[Path, str]] = field(default_factory=list)
+    awaiting_phones: dict[int, int] = field(default_factory=dict)
+    """By the id of each sound that has only a transcript, how many units it has for now."""
     _queued: list[tuple[Path, int]] = field(default_factory=list)
 
     def expect(self, name: Path, answer: Json) -> None:
@@ -48,6 +50,8 @@ class Outcome:
                 counted.add(id)
                 self.added += 1
                 self.units += jobs[id]["result"]["unit_count"]
+                if (result := jobs[id]["result"]).get("awaits_phones"):
+                    self.awaiting_phones[result["sound_id"]] = result["unit_count"]
                 for warning in jobs[id]["result"]["warnings"]:
                     warn(f"{printable(name)}: {warning}")
 

@@ -10,13 +10,16 @@ from sqlalchemy import Connection, Row
 from caterpillar.alignment.fit import remarks
 from caterpillar.analysis.segmentation import Segmentation, cut, parse_segmentation
 from caterpillar.analysis.segmentation.labelled import label_warnings
+from caterpillar.analysis.segmentation.spoken import PREDICTED, AwaitsPhonesError
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.labels import Label, read_labels, read_wav_cues
 from caterpillar.services.curves import AnalysedFile
 from caterpillar.services.notes import align_sidecar, store_notes
 from caterpillar.services.segmentations import MANUAL, store_cuts
-from caterpillar.services.sidecars import KINDS, SCORE, SPEECH_MODE
+from caterpillar.services.sidecars import KINDS, SCORE, SPEECH_MODE, usual_modes
 from caterpillar.services.speech.units import labelled_speech, store_speech
+from caterpillar.speech.text.reading import read_text
+from caterpillar.speech.voice.reconciling import Reader
 from caterpillar.store import segmentations, sidecars
 
 
@@ -54,7 +57,7 @@ class Holdings:
 
     def sidecar_hash(self, segmentation: Segmentation) -> str | None:
         """Of what this way of cutting reads."""
-        if segmentation.mode == SPEECH_MODE:
+        if segmentation.mode in (SPEECH_MODE, PREDICTED.name):
             return sidecars.speech_hash(self.sidecars.values())
         sidecar = self.sidecars.get(segmentation.sidecar)
         return None if sidecar is None else str(sidecar.content_hash)
@@ -68,16 +71,29 @@ class Cutter:
     file: AnalysedFile
     audio_path: Path
     warnings: list[str] = field(default_factory=list)
+    original_path: Path | None = None
+    """A cleaned copy has no cue points."""
+    read: Reader = read_text
+    """How the corpus reads a transcript."""
+    awaits_phones: bool = False
+    """The sound has a transcript that a phone model is yet to align."""
 
     def ensure(self, segmentation: Segmentation) -> int:
         """The run that cuts the sound this way, which is made if need be."""
         holdings = Holdings.of(self.connection, self.file.id)
         if run_id := holdings.find(segmentation):
             return run_id
+        if segmentation.mode == PREDICTED.name:
+            # Given labels always come before predicted ones.
+            if SPEECH_MODE not in usual_modes(list(holdings.sidecars.values())):
+                raise AwaitsPhonesError
+            return self.ensure(Segmentation(SPEECH_MODE))
         sidecar = holdings.sidecars.get(segmentation.sidecar)
         if segmentation.mode == SPEECH_MODE:
             speech = labelled_speech(holdings.sidecars, self.file, segmentation)
-            run_id, warnings = store_speech(self.connection, self.file, speech, segmentation)
+            run_id, warnings = store_speech(
+                self.connection, self.file, speech, segmentation, self.read
+            )
             self.warnings += warnings
         elif sidecar and sidecar.kind == SCORE:
             run_id = self._cut_by_score(segmentation, sidecar)
@@ -106,9 +122,16 @@ class Cutter:
         """Replace each segmentation that was cut from an earlier sidecar, wherever it is used."""
         for old in Holdings.of(self.connection, self.file.id).outdated():
             segmentation = parse_segmentation(old.segment)
-            units = "labels" if segmentation.reads_labels else "notes"
+            units = "notes" if segmentation.sidecar == SCORE else "labels"
             try:
                 new_id = self.ensure(segmentation)
+            except AwaitsPhonesError:
+                self.awaits_phones = not old.is_edited
+                if old.is_edited:
+                    self.warnings.append(
+                        f"Segmentation {old.id} was edited, so it keeps its phones."
+                    )
+                continue
             except InvalidInputError as error:
                 self.warnings.append(f"Segmentation {old.id} keeps its old {units}. {error.detail}")
                 continue
@@ -124,5 +147,5 @@ class Cutter:
     def _labels(self, sidecar: Row[Any] | None, tier: str | None) -> list[Label]:
         if sidecar is not None:
             return read_labels(bytes(sidecar.content), tier)
-        with self.audio_path.open("rb") as file:
+        with (self.original_path or self.audio_path).open("rb") as file:
             return read_wav_cues(file)

@@ -8,16 +8,20 @@ from typing import Any, BinaryIO
 from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.segmentation import parse_segmentation
+from caterpillar.analysis.segmentation.spoken import AwaitsPhonesError
 from caterpillar.audio.inspection import missing_share, read_credits
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.services import names
-from caterpillar.services.blobs import storing
+from caterpillar.services.blobs import release_blobs, storing
+from caterpillar.services.cleaning.job import apply_changes
+from caterpillar.services.cleaning.request import UNTREATED, Treatment
 from caterpillar.services.context import Context
 from caterpillar.services.curves import AnalysedFile, ensure_curves
 from caterpillar.services.cutting import Cutter, Holdings
 from caterpillar.services.jobs import Progress
 from caterpillar.services.segmentations import lock_sound
 from caterpillar.services.sidecars import Sidecar, usual_modes
+from caterpillar.services.speech.reading import corpus_reader
 from caterpillar.store import jobs, loading, membership, runs, segmentations, sounds
 from caterpillar.store.classes import lock_hierarchy
 from caterpillar.store.sidecars import find_sidecar, put_sidecar
@@ -43,6 +47,7 @@ def add_sound(
     categories: Sequence[str] = (),
     sidecars: Sequence[Sidecar] = (),
     credits: Mapping[str, str] | None = None,
+    treatment: Treatment = UNTREATED,
 ) -> AddedSound:
     """A sidecar that cannot be read is passed over with a warning, unless `segment` needs it."""
     name, corpus = names.file_name(name), names.class_name(corpus, "corpus")
@@ -66,7 +71,9 @@ def add_sound(
         category_ids = [
             membership.find_or_insert_class(connection, item, "category") for item in category_names
         ]
-        sound_id = sounds.find_or_insert_sound(connection, blob, name, corpus_id)
+        backing = treatment.keep_backing(keep)
+        steps = treatment.steps(backing)
+        sound_id = sounds.find_or_insert_sound(connection, blob, name, corpus_id, steps)
         if credits:
             sounds.update_sound(connection, sound_id, credits)
         for sidecar in readable:
@@ -83,8 +90,12 @@ def add_sound(
             "category_ids": category_ids,
             "warnings": warnings,
         }
+        if changes := treatment.changes(connection, sound_id, backing):
+            arguments["changes"] = changes
         job = _do_or_queue(connection, arguments)
-        return AddedSound(sounds.get_sound(connection, sound_id), job, warnings)
+        added = AddedSound(sounds.get_sound(connection, sound_id), job, warnings)
+    release_blobs(context, [backing.hash] if backing else [])
+    return added
 
 
 def cut_again(
@@ -111,11 +122,20 @@ def analyse_sound(
 ) -> dict[str, Any]:
     """Units, values and membership are committed together, so a second run finds all or none."""
     sound_id = arguments["sound_id"]
+    remarks = list(arguments.get("warnings", ()))
+    if changes := arguments.get("changes"):
+        remarks += apply_changes(
+            context, sound_id, changes, lambda d: progress(0.8 * d, "Cleaning")
+        )
     file = ensure_curves(context, sound_id, lambda done: progress(0.8 * done, "Analysing"))
     progress(0.8, "Storing units")
     with context.engine.begin() as connection:
-        path = context.blobs.local_path(lock_sound(connection, sound_id).content_hash)
-        cutter = Cutter(connection, file, path, list(arguments.get("warnings", ())))
+        sound = lock_sound(connection, sound_id)
+        path = context.blobs.local_path(sound.original_hash or sound.content_hash)
+        cutter = Cutter(
+            connection, file, context.blobs.local_path(sound.content_hash), remarks, path
+        )
+        cutter.read = lambda text: corpus_reader(context, arguments["corpus_id"])(text)
         if not segmentations.of_sound(connection, sound_id):
             segmentations.credit_sound(connection, sound_id, *read_credits(path))
             cutter.warnings += _audio_warnings(path, file)
@@ -129,13 +149,14 @@ def analyse_sound(
         "sound_id": sound_id,
         "segmentation_id": run_id,
         "unit_count": unit_count,
+        **({"awaits_phones": True} if cutter.awaits_phones else {}),
         "warnings": list(dict.fromkeys(cutter.warnings)),
     }
 
 
 def _do_or_queue(connection: Connection, arguments: dict[str, Any]) -> Row[Any] | None:
     sound_id, segmentation = arguments["sound_id"], parse_segmentation(arguments["segment"])
-    if Holdings.of(connection, sound_id).find(segmentation):
+    if "changes" not in arguments and Holdings.of(connection, sound_id).find(segmentation):
         # Look again under the lock: a job may be replacing that segmentation.
         lock_sound(connection, sound_id)
         holdings = Holdings.of(connection, sound_id)
@@ -155,6 +176,8 @@ def _cut(cutter: Cutter, arguments: Mapping[str, Any]) -> int:
     for segmentation in ways[:-1]:
         try:
             return cutter.ensure(segmentation)
+        except AwaitsPhonesError:
+            cutter.awaits_phones = True
         except InvalidInputError as error:
             unused = "labels were" if segmentation.reads_labels else "score was"
             cutter.warnings.append(f"{error} The {unused} not used.")

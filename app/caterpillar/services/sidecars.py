@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 
 from sqlalchemy import Row
 
+from caterpillar.analysis.segmentation.spoken import PREDICTED
 from caterpillar.errors import NotFoundError, UnreadableFileError
 from caterpillar.formats.labels import read_labels
 from caterpillar.formats.scores import read_score
@@ -34,7 +35,7 @@ class Kind:
 KINDS: Mapping[str, Kind] = {
     SCORE: Kind(read_score, "score", "a score"),
     LABELS: Kind(read_labels, "labels", "labels"),
-    TRANSCRIPT: Kind(read_transcript, SPEECH_MODE, "a transcript"),
+    TRANSCRIPT: Kind(read_transcript, PREDICTED.name, "a transcript"),
 }
 """A sound that comes with several is cut by the first that serves."""
 

@@ -13,7 +13,7 @@ from caterpillar.analysis.segmentation.onset import ONSET
 from caterpillar.analysis.segmentation.pitch import PITCH
 from caterpillar.analysis.segmentation.scored import SCORE
 from caterpillar.analysis.segmentation.silence import SILENCE
-from caterpillar.analysis.segmentation.spoken import SPEECH
+from caterpillar.analysis.segmentation.spoken import PREDICTED, SPEECH
 from caterpillar.analysis.segmentation.whole_file import FILE
 
 MODES: Mapping[str, Mode] = MappingProxyType(
@@ -31,6 +31,7 @@ MODES: Mapping[str, Mode] = MappingProxyType(
             LABELS,
             SCORE,
             SPEECH,
+            PREDICTED,
         )
     }
 )

@@ -11,7 +11,7 @@ from caterpillar.analysis.segmentation.mode import Mode
 from caterpillar.analysis.segmentation.parts import subdivide
 from caterpillar.analysis.segmentation.registry import MODES
 from caterpillar.analysis.segmentation.scored import missing_score
-from caterpillar.analysis.segmentation.spoken import ALPHABETS, SPEECH
+from caterpillar.analysis.segmentation.spoken import ALPHABETS, PREDICTED, SPEECH, AwaitsPhonesError
 from caterpillar.analysis.segmentation.unit_types import checked_type
 from caterpillar.errors import InvalidInputError, did_you_mean
 from caterpillar.formats.labels.label import Label
@@ -119,6 +119,8 @@ def cut(curves: Curves, segmentation: Segmentation, labels: Sequence[Label] = ()
     """The units of the sound that `curves` describes. There is always at least one."""
     if cut_curves := MODES[segmentation.mode].cut:
         cuts = cut_curves(curves, segmentation.parameters)
+    elif segmentation.mode == PREDICTED.name:
+        raise AwaitsPhonesError
     elif segmentation.mode == SPEECH.name:
         raise InvalidInputError(
             "Speech is cut by its phone labels when it is added to a corpus.",

@@ -9,11 +9,13 @@ from typing import Annotated
 
 import typer
 
+from caterpillar.cli.cleaning import Cancel, Cleaning, Dereverb, DereverbBy, NoiseRegion
 from caterpillar.cli.client import Client, Json, ProblemError
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, progress, say, warn
 from caterpillar.cli.files import open_to_read, printable
 from caterpillar.cli.options import Server
+from caterpillar.cli.phone_labelling import label_phones, labelling_summary
 from caterpillar.cli.sidecars import choose_labels, choose_score, load_score
 from caterpillar.cli.sound_files import AUDIO_ENDINGS, SoundFile, find_sounds, sound_name
 from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
@@ -66,6 +68,10 @@ def add(
             readable=False,
         ),
     ] = None,
+    dereverb: Dereverb = False,
+    dereverb_by: DereverbBy = None,
+    cancel: Cancel = None,
+    noise_region: NoiseRegion = None,
     author: Annotated[str | None, typer.Option(help="In place of the files' tags.")] = None,
     licence: Annotated[
         str | None, typer.Option("--licence", "--license", help="Such as CC-BY-4.0.")
@@ -74,6 +80,7 @@ def add(
     server: Server = None,
 ) -> None:
     """Add sounds to a corpus, and wait until they are analysed."""
+    cleaning = Cleaning(dereverb, dereverb_by, cancel, noise_region)
     found = find_sounds(paths, labels, transcripts)
     _show_skipped(found.skipped)
     if not found.sounds and not found.failures:
@@ -87,7 +94,14 @@ def add(
     credits = {"author": author, "licence": licence, "origin": origin}
     with connect(server, jobs=len(found.sounds)) as client:
         outcome = add_sounds(
-            client, found.sounds, corpus, segment, category or [], folder_categories, credits
+            client,
+            found.sounds,
+            corpus,
+            segment,
+            category or [],
+            folder_categories,
+            credits,
+            cleaning,
         )
     outcome.failures += found.failures
     outcome.report(corpus)
@@ -101,9 +115,10 @@ def add_sounds(
     categories: Sequence[str] = (),
     folder_categories: bool = False,
     credits: Mapping[str, str | None] | None = None,
+    cleaning: Cleaning | None = None,
 ) -> Outcome:
     """Send the files and wait for their analysis, going on past those that fail."""
-    outcome = Outcome()
+    outcome, cleaning = Outcome(), cleaning or Cleaning()
     with progress(f"Sending {count(len(sounds), 'file')}") as advance:
         for number, sound in enumerate(sounds):
             advance(number / len(sounds), sound.name)
@@ -111,13 +126,32 @@ def add_sounds(
             form = {"name": sound.name, "corpus": corpus, "segment": segment or "", "category": own}
             form |= {key: value for key, value in (credits or {}).items() if value}
             try:
-                outcome.expect(sound.path, _send(client, sound, form))
+                outcome.expect(sound.path, _send(client, sound, form, cleaning))
             except (ProblemError, UnreadableFileError) as error:
-                if _would_recur(error, [corpus, segment, *categories]):
+                if _would_recur(error, [corpus, segment, cleaning.noise_region, *categories]):
                     raise
                 outcome.failures.append((sound.path, str(error)))
     outcome.wait(client, "Analysing")
+    if outcome.awaiting_phones:
+        _align_transcripts(client, corpus, outcome)
     return outcome
+
+
+def _align_transcripts(client: Client, corpus: str, outcome: Outcome) -> None:
+    """A sound that gets no phones stays as grains: its text may be no transcript at all."""
+    try:
+        result = label_phones(client, corpus, only_waiting=True)
+    except ProblemError as error:
+        warn(f"The transcripts were not aligned, so the sounds cannot speak yet. {error}")
+        return
+    for warning in result["warnings"]:
+        warn(warning)
+    for failure in result["failures"]:
+        warn(f"{failure['sound']} got no phones. {failure['reason']}")
+    say(labelling_summary(result))
+    for sound in result["sounds"]:
+        if sound["sound_id"] in outcome.awaiting_phones:
+            outcome.units += sound["unit_count"] - outcome.awaiting_phones[sound["sound_id"]]
 
 
 def _with_score(sounds: Sequence[SoundFile], score: Path) -> SoundFile:
@@ -130,7 +164,7 @@ def _with_score(sounds: Sequence[SoundFile], score: Path) -> SoundFile:
     return replace(sounds[0], sidecars={**sounds[0].sidecars, "score": [score]})
 
 
-def _send(client: Client, sound: SoundFile, form: Json) -> Json:
+def _send(client: Client, sound: SoundFile, form: Json, cleaning: Cleaning) -> Json:
     with ExitStack() as stack:
         files = {"file": (sound.name, stack.enter_context(open_to_read(sound.path)))}
         if sound.transcript is not None:
@@ -141,7 +175,9 @@ def _send(client: Client, sound: SoundFile, form: Json) -> Json:
                     files[kind] = (sound_name(path.name), stack.enter_context(open_to_read(path)))
                 except UnreadableFileError as error:
                     warn(str(error))
-        return client.request("POST", "/v1/sounds", data=form, files=files)
+        return client.request(
+            "POST", "/v1/sounds", data=form | cleaning.form(), files=files | cleaning.files(stack)
+        )
 
 
 def _chosen_sidecars(sound: SoundFile) -> dict[str, Path | None]:

@@ -48,7 +48,7 @@ def speech_frames(speech: Floats, warp: float = 1.0) -> Floats:
     power = bands.mean(axis=1)
     loud = max(float(np.quantile(power, 0.99)), 1e-12)
     cepstra = scipy.fft.dct(np.log(bands / loud + 10 ** (_FLOOR_DB / 10)), norm="ortho")
-    statics = cepstra[:, :CEPSTRA]
+    statics = np.asarray(cepstra[:, :CEPSTRA], np.float32)
     # Only speech sets the mean, so that the length of the pauses does not matter.
     is_speech = power > loud * 10 ** (-_SPEECH_RANGE_DB / 10)
     if is_speech.any():

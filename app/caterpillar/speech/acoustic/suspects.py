@@ -1,0 +1,70 @@
+"""Labels that a phone model doubts: another phone is heard, or the phone is heard elsewhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from caterpillar.errors import InvalidInputError
+from caterpillar.speech.acoustic.confidence import confidences, phone_posteriors
+from caterpillar.speech.acoustic.features import HOP, Floats
+from caterpillar.speech.acoustic.forced import force_align
+from caterpillar.speech.acoustic.model import PhoneModel
+from caterpillar.speech.acoustic.segments import Segment
+
+LEAST_CONFIDENCE = 0.01
+LARGEST_SHIFT = 0.08
+_PHONES_AT_ONCE = 200
+
+
+@dataclass(frozen=True)
+class Suspect:
+    index: int
+    """Among the labels."""
+    reason: Literal["phone", "time"]
+    confidence: float
+    heard: str | None
+    """The likeliest phone there; None if that is no phone of the model."""
+    shift: float
+    """Seconds by which forced alignment would move its start."""
+
+
+def find_suspects(
+    model: PhoneModel,
+    frames: Floats,
+    labels: Sequence[Segment],
+    least_confidence: float = LEAST_CONFIDENCE,
+) -> list[Suspect]:
+    """`labels` are in order. One shorter than a frame is judged by the frame that it is in."""
+    times = np.round(np.array([(each.start, each.end) for each in labels]) / HOP).astype(np.intp)
+    starts = np.clip(times[:, 0], 0, len(frames) - 1)
+    ends = np.clip(times[:, 1], starts + 1, len(frames))
+    posteriors = phone_posteriors(model, frames, starts, ends)
+    sure = confidences(posteriors, np.array([model.row(each.phone) for each in labels]))
+    names, shifts = [*model.phones, None], np.zeros(len(labels))
+    for first in range(0, len(labels), _PHONES_AT_ONCE):
+        part = slice(first, first + _PHONES_AT_ONCE)
+        start, end = starts[first], ends[part].max()
+        shifts[part] = _shifts(model, frames[start:end], labels[part], start * HOP)
+    is_misplaced = np.abs(shifts) > LARGEST_SHIFT
+    return [
+        Suspect(
+            index,
+            "phone" if sure[index] < least_confidence else "time",
+            float(sure[index]),
+            names[posteriors[index].argmax()],
+            round(float(shifts[index]), 3),
+        )
+        for index in np.flatnonzero((sure < least_confidence) | is_misplaced).tolist()
+    ]
+
+
+def _shifts(
+    model: PhoneModel, frames: Floats, labels: Sequence[Segment], offset: float
+) -> list[float]:
+    try:
+        found = force_align(model, frames, [[[s.phone]] for s in labels], optional_pauses=False)
+    except InvalidInputError:  # The labels are too dense to align.
+        return [0.0] * len(labels)
+    return [offset + ours.start - given.start for ours, given in zip(found, labels, strict=True)]
