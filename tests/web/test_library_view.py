@@ -148,3 +148,26 @@ def test_corpora_are_arranged_and_sounds_credited(explorer, server, corpus):
     explorer.answer("Delete")
     expect(page.get_by_text("No sound matches.")).to_be_visible()
     assert server.http.get(f"/v1/sounds/{sound}").status_code == 404
+
+
+def test_a_sound_is_cleaned_as_it_is_added_and_restored_later(explorer, server, corpus):
+    page, backing = explorer.page, np.random.default_rng(7).standard_normal(RATE) / 10
+    explorer.open(f"library?search={corpus}")
+    with page.expect_file_chooser() as chooser:
+        explorer.button("Add files").click()
+    chooser.value.set_files({"name": f"{corpus}.wav", "mimeType": "", "buffer": wav(backing / 2)})
+    page.get_by_text("Noisy recordings").click()
+    explorer.field("Backing track to cancel").set_input_files(
+        {"name": "backing.wav", "mimeType": "", "buffer": wav(backing)}
+    )
+    explorer.answer("Add", Corpus=corpus)
+    expect(explorer.link("Play on the map")).to_be_visible()
+    assert units(server, corpus=corpus, fields="level")[3]["values"]["level"] < -70
+
+    page.get_by_role("table").get_by_text(f"{corpus}.wav").click()
+    expect(page.get_by_text("backing track cancelled")).to_be_visible()
+    explorer.button("Clean…").click()
+    explorer.field("Go back to the original first").check()
+    explorer.answer("Clean", **{"Seconds of noise alone": "0-0.5"})
+    expect(page.get_by_text("noise at 0–0.5 s", exact=True)).to_be_visible()  # noqa: RUF001
+    assert units(server, corpus=corpus, fields="level")[3]["values"]["level"] > -30

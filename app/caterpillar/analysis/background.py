@@ -154,8 +154,10 @@ def _against(bands: Curve, floors: list[Curve | None]) -> Background:
             excess[steps] = 10 * np.log10(power[steps] / (_SILENT * bands.shape[1]))
             continue
         noise[steps] = floor.sum()
-        over = np.maximum(_relative_levels(bands[steps], floor), 0)
+        least = np.maximum(floor, floor.max() * 10 ** (-_BAND_RANGE_DB / 10))
+        over = 10 * np.log10(np.maximum(bands[steps] / least, 1))
+        usual = over[:, _heard(floor)].mean(axis=1)
         # A pure tone lifts too few bands to move their mean.
-        excess[steps] = np.maximum(over.mean(axis=1), over.max(axis=1) - _ONE_BAND_DB)
+        excess[steps] = np.maximum(usual, over.max(axis=1) - _ONE_BAND_DB)
     release_pages()
     return Background(power, noise, excess)

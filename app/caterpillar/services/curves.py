@@ -62,7 +62,10 @@ def ensure_curves(
 
 def of_file(context: Context, file: Row[Any], curves: Curves) -> Curves:
     """With what the feature file does not hold."""
-    return replace(curves, on_demand=cache(partial(_from_audio, context, file)))
+    region = file.noise_region and tuple(file.noise_region)
+    return replace(
+        curves, noise_region=region, on_demand=cache(partial(_from_audio, context, file))
+    )
 
 
 def read_curve(context: Context, file: Row[Any], run: Row[Any], name: str) -> Curve:

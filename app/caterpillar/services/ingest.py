@@ -20,7 +20,7 @@ from caterpillar.services.curves import AnalysedFile, ensure_curves
 from caterpillar.services.cutting import Cutter, Holdings
 from caterpillar.services.jobs import Progress
 from caterpillar.services.segmentations import lock_sound
-from caterpillar.services.sidecars import Sidecar, usual_modes
+from caterpillar.services.sidecars import LABELS, Sidecar, told_apart, usual_modes
 from caterpillar.services.speech.reading import corpus_reader
 from caterpillar.store import jobs, loading, membership, runs, segmentations, sounds
 from caterpillar.store.classes import lock_hierarchy
@@ -55,6 +55,8 @@ def add_sound(
     asked = parse_segmentation(segment) if segment else None
     if not stream.read(1):
         raise UnreadableFileError("The file is empty.", received=name)
+    if not (asked and asked.mode == LABELS):
+        sidecars = told_apart(sidecars)
     readable, warnings = [], []
     for sidecar in sidecars:
         if (fault := sidecar.fault()) is None:

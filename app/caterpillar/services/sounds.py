@@ -51,8 +51,13 @@ def change_sound(context: Context, sound_id: int, changes: Mapping[str, str | No
 
 
 def verify_sound(context: Context, sound_id: int) -> Integrity:
-    """Whether the store still has the bytes that were added."""
-    content_hash = get_sound(context, sound_id).content_hash
+    """Whether the store still has the bytes that were added, and any cleaned copy."""
+    sound = get_sound(context, sound_id)
+    found = (_integrity(context, key) for key in (sound.original_hash, sound.content_hash) if key)
+    return next((state for state in found if state != "intact"), "intact")
+
+
+def _integrity(context: Context, content_hash: str) -> Integrity:
     if not context.blobs.exists(content_hash):
         return "missing"
     try:

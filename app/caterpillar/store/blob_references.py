@@ -6,6 +6,8 @@ from sqlalchemy import Connection, text
 
 REFERENCES = (
     ("base_file", "content_hash"),
+    ("base_file", "original_hash"),
+    ("base_file", "backing_hash"),
     ("target", "document_hash"),
     ("bundle_upload", "content_hash"),
     ("model", "data_hash"),

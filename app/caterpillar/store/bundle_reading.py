@@ -16,6 +16,7 @@ from caterpillar.formats.bundles.documents import (
     GivenRow,
     GivenValues,
     Membership,
+    Original,
     Part,
     SoundDescription,
 )
@@ -86,6 +87,9 @@ def describe_sound(
         segmentations=segmentations,
         memberships=_memberships(connection, numbers, places),
         values=_given_values(connection, sound_id, numbers, places),
+        original=sound.original_hash
+        and Original(hash=sound.original_hash, size=sound.original_size, cleaning=sound.cleaning),
+        noise_region=sound.noise_region,
         own_curves=_own_curves(connection, sound_id),
         sidecars=[
             BundledSidecar(kind=row.kind, name=row.name, hash=row.content_hash, size=len(content))

@@ -13,7 +13,8 @@ _SECONDS_FOR_JOBS = 2
 # A render has three bytes to a sample.
 _STORED_BYTES = text(f"""
     SELECT coalesce(sum(size), 0) FROM (
-        SELECT size FROM base_file WHERE owner_id = {ACTING} AND kind <> 'feature'
+        SELECT size + coalesce(original_size, 0) + coalesce(backing_size, 0) AS size
+        FROM base_file WHERE owner_id = {ACTING} AND kind <> 'feature'
         UNION ALL
         SELECT octet_length(content) FROM sidecar JOIN base_file ON id = base_file_id
         WHERE owner_id = {ACTING}

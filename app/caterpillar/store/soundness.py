@@ -7,9 +7,13 @@ from caterpillar.store.blob_references import REFERENCES
 
 def needed_blobs(connection: Connection) -> dict[str, str]:
     """By hash, something that refers to it. Without those that a lazy pull has left elsewhere."""
-    named = {"base_file": "kind || ' ' || quote_literal(name)"}
+    named = {
+        ("base_file", "content_hash"): "kind || ' ' || quote_literal(name)",
+        ("base_file", "original_hash"): "'the original of ' || quote_literal(name)",
+        ("base_file", "backing_hash"): "'the backing track of ' || quote_literal(name)",
+    }
     uses = " UNION ALL ".join(
-        f"SELECT {column} AS hash, {named.get(table, repr(table))} AS use FROM {table}"
+        f"SELECT {column} AS hash, {named.get((table, column), repr(table))} AS use FROM {table}"
         for table, column in REFERENCES
     )
     query = f"""

@@ -73,36 +73,40 @@ def lock_name(connection: Connection, name: str) -> None:
     connection.execute(text("SELECT pg_advisory_xact_lock(hashtextextended(:n, 0))"), {"n": name})
 
 
-def find_or_insert_sound(connection: Connection, blob: Blob, name: str, corpus_id: int) -> int:
+def find_or_insert_sound(
+    connection: Connection, blob: Blob, name: str, corpus_id: int, cleaning: str | None = None
+) -> int:
     """The sound with these bytes and this name, of the account that owns the corpus.
 
     A file that is added alone, or with a folder further up, has a name that is a tail of its
-    other one. Within one corpus, that is the same sound.
+    other one. Within one corpus, that is the same sound. For another corpus it must also have
+    the same `cleaning`, so that a raw and a cleaned corpus can stand side by side.
     """
     lock_name(connection, f"sound {blob.hash}")
     values = {"hash": blob.hash, "size": blob.size, "name": name, "corpus": corpus_id}
+    values["cleaning"] = cleaning
     values["owner"] = connection.scalar(
         text("SELECT owner_id FROM corpus WHERE id = :corpus"), values
     )
     found = connection.scalar(
         text("""
-            SELECT id FROM sound_file sound
-            WHERE content_hash = :hash AND owner_id = :owner AND (name = :name OR (
-                (right(name, length(:name) + 1) = '/' || :name
-                 OR right(:name, length(name) + 1) = '/' || name)
-                AND EXISTS (
-                    SELECT FROM unit JOIN is_in ON is_in.unit_id = unit.id
-                    WHERE base_file_id = sound.id AND type = 'representant'
-                      AND descriptor_id = :corpus
-                )
-            ))
-            ORDER BY name <> :name, id LIMIT 1
+            SELECT id FROM sound_file sound, LATERAL (SELECT EXISTS (
+                SELECT FROM unit JOIN is_in ON is_in.unit_id = unit.id
+                WHERE base_file_id = sound.id AND type = 'representant' AND descriptor_id = :corpus
+            ) AS is_member) corpus
+            WHERE (original_hash = :hash OR content_hash = :hash AND original_hash IS NULL)
+              AND owner_id = :owner AND (
+                name = :name AND (is_member OR cleaning IS NOT DISTINCT FROM :cleaning)
+                OR is_member AND (right(name, length(:name) + 1) = '/' || :name
+                                  OR right(:name, length(name) + 1) = '/' || name)
+            )
+            ORDER BY name <> :name, NOT is_member, id LIMIT 1
         """),
         values,
     )
     insert = text(
-        "INSERT INTO base_file (kind, name, content_hash, size, owner_id)"
-        " VALUES ('sound', :name, :hash, :size, :owner) RETURNING id"
+        "INSERT INTO base_file (kind, name, content_hash, size, owner_id, cleaning)"
+        " VALUES ('sound', :name, :hash, :size, :owner, :cleaning) RETURNING id"
     )
     return int(found or connection.scalar(insert, values))
 
@@ -122,7 +126,9 @@ def list_sounds(
     connection: Connection, search: SoundSearch, after_id: int, count: int
 ) -> Sequence[Row[Any]]:
     conditions = ["sound.id > :after"]
-    for column in ("status", "name", "content_hash"):
+    if search.content_hash is not None:
+        conditions.append(f"{text_sql(search.content_hash)} IN (content_hash, original_hash)")
+    for column in ("status", "name"):
         if (value := getattr(search, column)) is not None:
             conditions.append(f"sound.{column} = {text_sql(value)}")
     if search.name_contains is not None:
@@ -187,7 +193,8 @@ def delete_sound(connection: Connection, sound: Row[Any]) -> list[str]:
         AND NOT EXISTS (SELECT FROM analysis_run WHERE feature_file_id = base_file.id)
         RETURNING content_hash
     """)
-    return [sound.content_hash, *connection.scalars(unused, {"ids": feature_file_ids})]
+    own = filter(None, (sound.content_hash, sound.original_hash, sound.backing_hash))
+    return [*own, *connection.scalars(unused, {"ids": feature_file_ids})]
 
 
 def get_file(connection: Connection, file_id: int, *, lock: bool = False) -> Row[Any]:

@@ -15,7 +15,7 @@ _RANGE_DB = 60
 _RATE = SAMPLE_RATE / DECIMATION
 _UNPITCHED_HERTZ = 100
 # Higher harmonics share their channels, and beat there at the fundamental.
-_RESOLVED_HARMONICS = 8
+_RESOLVED_HARMONICS = 12
 _STEADY = 0.98
 
 

@@ -12,19 +12,17 @@ from caterpillar.analysis.segmentation.mode import Mode, Parameter
 from caterpillar.analysis.segmentation.tiling import SEGMENT
 
 ROOM_TONE = "room_tone"
+# In steps. Less than this at an end of the sound goes to the segment beside it.
+_SHORTEST_ROOM_TONE = 3
 
 
 def _cut(curves: Curves, parameters: Mapping[str, float]) -> Cuts:
     excess, threshold = curves.shared(background.find_background).excess, parameters["threshold"]
     firsts, ends = background.foreground_runs(excess, threshold, parameters["min_pause"])
+    firsts[firsts < _SHORTEST_ROOM_TONE] = 0
+    ends[ends > len(excess) - _SHORTEST_ROOM_TONE] = len(excess)
     steps = np.unique(np.concatenate([[0], firsts, ends, [len(excess)]]))
-    # A step more on either side keeps soft edges out of the room tone, and leaves it no slivers.
-    steps[1:-1] += np.where(np.isin(steps[1:-1], firsts), -1, 1)
-    steps = np.unique(
-        np.where(steps <= 1, 0, np.where(steps >= len(excess) - 2, len(excess), steps))
-    )
-    steps = steps if len(steps) > 1 else np.array([0, len(excess)])
-    is_front = np.searchsorted(firsts, steps[1:]) > np.searchsorted(firsts, steps[:-1])
+    is_front = np.isin(steps[:-1], firsts)
     peaks = np.maximum(np.maximum.reduceat(excess, steps[:-1]), 0)
     standing_out = peaks / (peaks + threshold)
     times = np.append(steps[:-1] / background.STEP_RATE, curves.duration)

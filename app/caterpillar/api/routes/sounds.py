@@ -48,9 +48,9 @@ def delete_sound(context: AppContext, sound_id: PathId) -> None:
     dependencies=OPEN,
 )
 def get_sound_original(context: AppContext, sound_id: PathId) -> FileResponse:
-    """The file exactly as it was added."""
+    """The file exactly as it was added, before any cleaning."""
     sound = sounds.get_sound(context, sound_id)
-    path = context.blobs.local_path(sound.content_hash)
+    path = context.blobs.local_path(sound.original_hash or sound.content_hash)
     return FileResponse(path, media_type=BYTES, filename=PurePosixPath(sound.name).name or "sound")
 
 

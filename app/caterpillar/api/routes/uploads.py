@@ -29,6 +29,7 @@ def add_sound(
         upload.category,
         upload.sidecars(),
         upload.model_dump(include={"author", "licence", "origin"}, exclude_none=True),
+        upload.treatment(),
     )
     response.status_code = 200 if added.job is None else 202
     return SoundAdded.model_validate(added)

@@ -27,7 +27,7 @@ class SoundOut(Answer):
     error: Problem | None
     """Why it failed."""
     content_hash: str
-    """SHA-256 of its bytes."""
+    """SHA-256 of its bytes. Of a cleaned sound, this and the next describe the cleaned audio."""
     size: int
     """Bytes."""
     format: str | None = Field(examples=["wav"])
@@ -54,6 +54,12 @@ class SoundOut(Answer):
     """Where it came from, such as a URL."""
     comment: str
     created_at: datetime
+    cleaning: str | None = Field(examples=["wpe"])
+    """What is done to the original, in steps joined by +."""
+    original_hash: str | None
+    """SHA-256 of the bytes that were added; null until the sound has been cleaned."""
+    noise_region: list[float] | None = Field(examples=[[0, 1.5]])
+    """The seconds that are marked as only noise."""
 
 
 class SoundQuery(PageQuery):

@@ -3,7 +3,8 @@ from typing import Annotated
 from fastapi import UploadFile
 from pydantic import Field
 
-from caterpillar.api.schemas.common import Answer, Request
+from caterpillar.api.schemas.cleaning import CleaningFields
+from caterpillar.api.schemas.common import Answer
 from caterpillar.api.schemas.jobs import JobOut
 from caterpillar.api.schemas.sounds import SoundOut
 from caterpillar.services.sidecars import KINDS, Sidecar
@@ -11,7 +12,7 @@ from caterpillar.services.sidecars import KINDS, Sidecar
 Credit = Annotated[str | None, Field(max_length=1000, pattern=r"^[^\x00]*$")]
 
 
-class SoundUpload(Request):
+class SoundUpload(CleaningFields):
     file: UploadFile
     """The sound, in any common format. Its bytes are kept untouched."""
     labels: UploadFile | None = None

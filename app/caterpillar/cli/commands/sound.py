@@ -1,18 +1,22 @@
 """`caterpillar sound`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from caterpillar.cli.client import Client, Json
+from caterpillar.cli.cleaning import Cancel, Cleaning, Dereverb, DereverbBy, NoiseRegion
+from caterpillar.cli.client import Client, Json, ProblemError
+from caterpillar.cli.commands.cut import MANY_JOBS
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, progress, say
 from caterpillar.cli.lookup import find_sound
 from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, Yes, confirm_deletion, print_json, print_record
+from caterpillar.cli.sound_jobs import Outcome
 from caterpillar.cli.table import print_table
-from caterpillar.errors import InvalidInputError
+from caterpillar.errors import ConflictError, InvalidInputError
 
 COLUMNS = ("id", "name", "status", "duration", "format", "sample_rate", "channels", "corpora")
 _CURVE_ROUTES = {".sdif": "/v1/exports/sounds/{}", ".json": "/v1/sounds/{}/curves"}
@@ -25,7 +29,7 @@ InCorpus = Annotated[
 Status = Annotated[str | None, typer.Option(help="analysing, ready or failed.")]
 Note = Annotated[str | None, typer.Option(metavar="TEXT")]
 
-sound = typer.Typer(help="List, inspect, change and delete sounds.")
+sound = typer.Typer(help="List, inspect, change, clean and delete sounds.")
 
 
 @sound.command("list")
@@ -75,13 +79,50 @@ def edit(
 
 
 @sound.command()
+def clean(
+    sounds: Sounds = None,
+    corpus: InCorpus = None,
+    dereverb: Dereverb = False,
+    dereverb_by: DereverbBy = None,
+    cancel: Cancel = None,
+    noise_region: NoiseRegion = None,
+    restore: Annotated[
+        bool, typer.Option("--restore", help="Go back to the original audio first.")
+    ] = False,
+    server: Server = None,
+) -> None:
+    """Clean sounds, or mark their noise. The cleaned audio is played; the original is kept."""
+    if not (sounds or corpus):
+        raise InvalidInputError("No sound is named.", fix="Give names or --corpus.")
+    cleaning, outcome = Cleaning(dereverb, dereverb_by, cancel, noise_region), Outcome()
+    form = {**cleaning.form(), "restore": restore}
+    with connect(server, jobs=len(sounds) if sounds else MANY_JOBS) as client:
+        for item in _choose(client, sounds, corpus, None):
+            path, name = f"/v1/sounds/{item['id']}/cleaning", Path(item["name"])
+            try:
+                with ExitStack() as stack:
+                    files = cleaning.files(stack)
+                    outcome.expect(name, client.request("POST", path, data=form, files=files))
+            except ProblemError as error:
+                if error.code != ConflictError.code:
+                    raise
+                outcome.failures.append((name, str(error)))
+        outcome.wait(client, "Cleaning")
+    say(f"Changed {count(outcome.added, 'sound')}; {outcome.unchanged:,} needed no change.")
+    for name, reason in outcome.failures:
+        say(f"Failed: {name}: {reason}")
+    if outcome.failures:
+        raise typer.Exit(1)
+
+
+@sound.command()
 def download(
     sound: Sound,
     output: Annotated[Path, typer.Option("--output", "-o", help="The file to write.")],
     format: Annotated[str | None, typer.Option(help="Convert to wav, flac or ogg.")] = None,
     server: Server = None,
 ) -> None:
-    """Save a sound: exactly as it was added, unless --format is given."""
+    """Save a sound: exactly as it was added, or with --format as it is played."""
     with connect(server) as client:
         path = f"/v1/sounds/{find_sound(client, sound)['id']}"
         client.download(f"{path}/{'audio' if format else 'original'}", output, format=format)

@@ -101,6 +101,12 @@ class AudioFacts(Document):
     sample_type: Name | None
 
 
+class Original(Part):
+    """The bytes that were added, of a sound whose audio is a cleaned copy."""
+
+    cleaning: str = Field(pattern=r"^(cancel:[0-9a-f]{12}(\+(wpe|focus))?|wpe|focus)$")
+
+
 class SoundDescription(Document):
     audio: AudioFacts
     versions: dict[Name, Count]
@@ -117,6 +123,8 @@ class SoundDescription(Document):
     """Later ones win."""
     own_curves: dict[Name, Part]
     sidecars: list[BundledSidecar]
+    original: Original | None = None
+    noise_region: tuple[Seconds, Seconds] | None = None
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:

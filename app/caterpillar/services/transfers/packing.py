@@ -142,4 +142,5 @@ class _Packer:
             description.own_curves
         )
         stored = [audio, description.curves, *description.own_curves.values()]
+        stored += [description.original] if description.original else []
         return {item.hash: None for item in stored} | described.contents | {part.hash: encoded}

@@ -19,6 +19,7 @@ from caterpillar.formats.bundles.documents import (
     read_document,
 )
 from caterpillar.services import curves, names, reanalysis
+from caterpillar.services.cleaning.request import enqueue_cleaning
 from caterpillar.services.segmentations import MANUAL
 from caterpillar.services.sidecars import KINDS
 from caterpillar.services.transfers.tally import Tally
@@ -26,11 +27,13 @@ from caterpillar.services.transfers.values import receive_values
 from caterpillar.services.transfers.vocabulary import category_id
 from caterpillar.store import (
     bundle_writing,
+    cleaning,
     jobs,
     loading,
     membership,
     runs,
     sidecars,
+    sounds,
     transfers,
 )
 from caterpillar.store.blobs import Blob
@@ -62,7 +65,8 @@ def read_description(sound: BundledSound, read: Read) -> SoundDescription:
 
 def stored_parts(sound: BundledSound, description: SoundDescription) -> list[Part]:
     """Those that go into the blob store."""
-    return [sound.audio, description.curves, *description.own_curves.values()]
+    original = [description.original] if description.original else []
+    return [sound.audio, *original, description.curves, *description.own_curves.values()]
 
 
 def credits_of(sound: BundledSound) -> dict[str, Any]:
@@ -114,6 +118,8 @@ def receive_sound(
         earlier.made if earlier else {"is_new": is_new, "credits": {}, "runs": [], "is_in": []}
     )
     bundle_writing.follow_credits(connection, sound_id, before["credits"], credits_of(sound))
+    if before["is_new"]:
+        _follow_cleaning(connection, sound_id, sound, description, is_new=is_new)
     bundle_writing.delete_memberships(connection, before["is_in"])
     curves_run = _curves_run(connection, sound_id, sound.name, description, tally)
     table = np.frombuffer(read(description.summaries), "<f4")
@@ -163,6 +169,24 @@ def receive_sound(
     transfers.record_received(connection, tally.corpus_id, sound_id, sound.description.hash, made)
     tally.updated += bool(earlier)
     tally.added += not earlier
+
+
+def _follow_cleaning(
+    connection: Connection,
+    sound_id: int,
+    sound: BundledSound,
+    description: SoundDescription,
+    *,
+    is_new: bool,
+) -> None:
+    region = list(description.noise_region) if description.noise_region else None
+    if is_new and (kept := description.original):
+        audio, original = Blob(sound.audio.hash, sound.audio.size), Blob(kept.hash, kept.size)
+        cleaning.set_audio(connection, sound_id, audio, original, kept.cleaning)
+    if is_new and region:
+        cleaning.set_noise_region(connection, sound_id, region)
+    elif not is_new and region != sounds.get_file(connection, sound_id).noise_region:
+        enqueue_cleaning(connection, sound_id, {"noise_region": region})
 
 
 def _curves_run(

@@ -35,6 +35,8 @@
  * @property {string | null} licence
  * @property {string | null} origin
  * @property {string} comment
+ * @property {string | null} cleaning
+ * @property {number[] | null} noise_region
  */
 
 /** @typedef {{sound: Sound, job: Job | null, warnings: string[]}} SoundAdded */
@@ -146,5 +148,16 @@
  */
 
 /** @typedef {Synthesis & {units: (Offer & Placing)[]}} Report */
+
+/**
+ * @typedef {object} Model
+ * @property {number} id
+ * @property {string} name
+ * @property {string} kind
+ * @property {string | null} corpus
+ * @property {Record<string, unknown>} options
+ * @property {Record<string, any>} summary
+ * @property {{corpora: string[], files: string[]}} sources
+ */
 
 export {};

@@ -9,6 +9,7 @@ const MODES = [
   { value: "pitch", label: "At changes of pitch", example: "parts=yes" },
   { value: "novelty", label: "At changes of timbre", example: "parts=yes" },
   { value: "silence", label: "At silences", example: "parts=yes" },
+  { value: "foreground", label: "Into foreground and room tone", example: "min_pause=0.5" },
   { value: "file", label: "Not at all", example: "parts=yes" },
 ];
 const AUTOMATIC = { value: "", label: "By labels or score, else grains", example: "" };

@@ -10,7 +10,9 @@ import { count, whole } from "../../ui/format.js";
 import { segmentPicker } from "../../ui/segment_picker.js";
 import { oncePerFrame } from "../../ui/timing.js";
 import { toast } from "../../ui/toasts.js";
+import { cleaningInputs } from "./cleaning.js";
 import { droppedFiles, findSounds } from "./files.js";
+import { aligning } from "./phones.js";
 import { addFiles, isOver, retryFailed, stopUploads, uploads } from "./uploads.js";
 
 /** @import { Picked } from "./files.js" */
@@ -47,6 +49,7 @@ async function offer({ groups, state }, picked) {
     { required: true, value: state.get("corpus") || folder || "my sounds" },
   );
   const segment = segmentPicker("");
+  const cleaning = cleaningInputs();
   const categories = checkbox("Make a category of each subfolder");
   const withSidecars = sounds.filter(({ sidecars }) => Object.keys(sidecars).length).length;
   const notes = [
@@ -58,6 +61,7 @@ async function offer({ groups, state }, picked) {
   const body = [
     field("Corpus", corpus.nodes),
     segment.node,
+    h("details", {}, h("summary", {}, "Noisy recordings"), div("stack", cleaning.fields)),
     sounds.some(({ name }) => name.includes("/")) && categories.node,
     ...notes.map((note) => (note ? h("p", { class: "muted" }, note) : null)),
   ];
@@ -65,6 +69,7 @@ async function offer({ groups, state }, picked) {
     addFiles(sounds, {
       corpus: corpus.input.value.trim(),
       segment: segment.value(),
+      cleaning: cleaning.value(),
       foldersAreCategories: categories.input.checked,
     }),
   );
@@ -104,6 +109,7 @@ export function uploadStrip(signal) {
     const remarks = [...failed, ...done.filter(({ note }) => note)].slice(0, MOST_NOTES);
     fill(
       notes,
+      aligning.now.lines.map((line) => h("li", {}, line)),
       remarks.map(({ name, note, stage }) =>
         h("li", {}, name, " ", span(stage === "failed" ? "failure" : "muted", note)),
       ),
@@ -111,6 +117,6 @@ export function uploadStrip(signal) {
   }
 
   show();
-  uploads.watch(oncePerFrame(show), signal);
+  for (const value of [uploads, aligning]) value.watch(oncePerFrame(show), signal);
   return node;
 }

@@ -3,7 +3,7 @@
 import { getArrays } from "../../api/arrays.js";
 import { send, url } from "../../api/client.js";
 import { link } from "../../shell/router.js";
-import { field, iconButton, section, suggesting } from "../../ui/controls.js";
+import { button, field, iconButton, section, suggesting } from "../../ui/controls.js";
 import { div, fill, h } from "../../ui/dom.js";
 import { count, duration } from "../../ui/format.js";
 import { icon } from "../../ui/icons.js";
@@ -11,6 +11,7 @@ import { Surface } from "../../ui/surface.js";
 import { latestOnly } from "../../ui/timing.js";
 import { toast } from "../../ui/toasts.js";
 import { drawWaveform, peakOf } from "../../ui/waveform.js";
+import { askToClean, cleaningOf } from "./cleaning.js";
 
 /** @import { Sound } from "../../api/types.js" */
 /** @import { Library } from "./model.js" */
@@ -58,6 +59,7 @@ function facts(library, sound, signal) {
       .map(([type, some]) => count(some, type))
       .join(" · "),
     [...sound.corpora, ...sound.categories].join(" · "),
+    cleaningOf(sound),
   ];
   return section(
     "Sound",
@@ -69,6 +71,7 @@ function facts(library, sound, signal) {
     div(
       "row",
       status === "ready" && h("a", { class: "button", href: link("sound", { id }) }, "Open"),
+      status === "ready" && button("Clean…", () => askToClean(library, [id])),
       h(
         "a",
         { class: "button", href: url(`sounds/${id}/original`), download: "" },

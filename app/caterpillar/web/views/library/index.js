@@ -12,6 +12,7 @@ import { debounced } from "../../ui/timing.js";
 import { acceptFiles, uploadStrip } from "./adding.js";
 import { detail } from "./detail.js";
 import { Library } from "./model.js";
+import { phonesButton } from "./phones.js";
 import { sharingActions } from "./sharing.js";
 import { soundTable } from "./table.js";
 import { tickedBar } from "./ticked.js";
@@ -114,6 +115,7 @@ function toolbar(library, { chooseFiles, chooseFolder }) {
     select("State", STATUSES, state.get("status") ?? "", (status) => narrow("status", status)),
     onMap,
     compose,
+    phonesButton(library),
     sharingActions(library),
     div("spacer"),
     mayContribute() && [

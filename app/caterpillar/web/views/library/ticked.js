@@ -9,6 +9,7 @@ import { ask } from "../../ui/dialogs.js";
 import { div, fill, h } from "../../ui/dom.js";
 import { count } from "../../ui/format.js";
 import { toast } from "../../ui/toasts.js";
+import { askToClean } from "./cleaning.js";
 import { creditInputs } from "./detail.js";
 
 /** @import { Kind } from "../../api/groups.js" */
@@ -48,6 +49,7 @@ export function tickedBar(library) {
       ),
       KINDS.map((kind) => takeOut(kind, ids)),
       button("Credit…", () => credit(library, ids)),
+      button("Clean…", () => askToClean(library, ids)),
       button("Delete…", () => remove(library, ids), { kind: "danger" }),
     );
   });

@@ -3,6 +3,7 @@
 import { ProblemError, send } from "../../api/client.js";
 import { follow } from "../../api/jobs.js";
 import { Value } from "../../ui/value.js";
+import { alignWaiting, aligning } from "./phones.js";
 
 /** @import { SoundAdded } from "../../api/types.js" */
 /** @import { SoundFile } from "./files.js" */
@@ -20,6 +21,8 @@ import { Value } from "../../ui/value.js";
 
 const SENT_AT_ONCE = 2;
 let senders = 0;
+/** Corpora with new transcripts. They wait for the last file, since the model learns from all. */
+const awaitingPhones = new Set();
 
 /** Replaced whenever one of them changes. */
 export const uploads = new Value(/** @type {{items: Upload[]}} */ ({ items: [] }));
@@ -27,13 +30,15 @@ export const uploads = new Value(/** @type {{items: Upload[]}} */ ({ items: [] }
 /** @param {Upload} upload */
 export const isOver = ({ stage }) => stage === "done" || stage === "failed";
 
-addEventListener("beforeunload", (event) => senders && event.preventDefault());
+addEventListener("beforeunload", (event) => {
+  if (senders || awaitingPhones.size) event.preventDefault();
+});
 
 /**
  * @param {SoundFile[]} sounds
- * @param {{corpus: string, segment: string, foldersAreCategories: boolean}} how
+ * @param {{corpus: string, segment: string, cleaning: object, foldersAreCategories: boolean}} how
  */
-export function addFiles(sounds, { corpus, segment, foldersAreCategories }) {
+export function addFiles(sounds, { corpus, segment, cleaning, foldersAreCategories }) {
   /** @param {SoundFile} sound */
   async function start({ file, name, sidecars }) {
     // Otherwise a file that has gone since it was chosen would look like a lost connection.
@@ -47,7 +52,8 @@ export function addFiles(sounds, { corpus, segment, foldersAreCategories }) {
         });
       });
     const form = new FormData();
-    for (const [key, value] of Object.entries({ file, name, corpus, segment, ...sidecars })) {
+    const fields = { file, name, corpus, segment, ...cleaning, ...sidecars };
+    for (const [key, value] of Object.entries(fields)) {
       if (value) form.append(key, value);
     }
     const folders = foldersAreCategories ? name.split("/").slice(0, -1) : [];
@@ -84,6 +90,7 @@ export async function stopUploads() {
 function enqueue(added) {
   /** @type {Upload[]} */
   const fresh = added.map((item) => ({ ...item, stage: "waiting", progress: 0, note: "" }));
+  if (!aligning.now.isBusy) aligning.set({ isBusy: false, lines: [] });
   uploads.set({ items: [...uploads.now.items, ...fresh] });
   for (let free = SENT_AT_ONCE - senders; free > 0; free--) sendWaiting();
 }
@@ -107,6 +114,7 @@ async function analyse(upload, { job, warnings }) {
     (await follow(job, ({ id, status, progress }) =>
       change(upload, { jobId: id, progress, stage: status === "queued" ? "queued" : "analysing" }),
     ));
+  if (result?.awaits_phones) awaitingPhones.add(upload.corpus);
   change(upload, { stage: "done", progress: 1, note: (result?.warnings ?? warnings).join(" ") });
 }
 
@@ -114,4 +122,11 @@ async function analyse(upload, { job, warnings }) {
 function change(upload, changes) {
   Object.assign(upload, changes);
   uploads.set({ ...uploads.now });
+  if (awaitingPhones.size && uploads.now.items.every(isOver)) alignTranscripts();
+}
+
+async function alignTranscripts() {
+  const corpora = [...awaitingPhones];
+  awaitingPhones.clear();
+  for (const corpus of corpora) await alignWaiting(corpus);
 }

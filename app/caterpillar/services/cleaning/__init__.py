@@ -1,0 +1,1 @@
+"""Cleaning a sound and marking its noise: the request, and the job."""
