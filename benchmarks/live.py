@@ -1,13 +1,11 @@
-"""Message to answer in live sessions: `python -m benchmarks.live [UNITS] [--home FOLDER]`.
+"""Message to answer in live sessions: `python -m benchmarks.live [UNITS]`.
 
 A real server holds the corpus of large_corpus.py. The target is a drum loop that is not in it,
-and each message waits for its answer. `--home` keeps the corpus for the next run.
+and each message waits for its answer.
 """
 
 import argparse
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 import psutil
@@ -19,8 +17,6 @@ from caterpillar.analysis.analyser import analyse
 from caterpillar.analysis.values import unit_values
 from caterpillar.audio.decode import Audio, read_audio
 from caterpillar.audio.resample import resample
-from caterpillar.services.context import open_context
-from caterpillar.settings import Settings
 
 RATE, GRAIN_FRAMES = 44100, 2048
 GRAIN = GRAIN_FRAMES / RATE
@@ -97,17 +93,12 @@ def measure(server, name, options, samples, rows):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("units", type=int, nargs="?", default=80_000)
-    parser.add_argument("--home", type=Path)
     parser.add_argument("--messages", type=int, default=1000)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory(prefix="caterpillar-bench-") as folder:
-        home = arguments.home or Path(folder, "home")
-        settings = Settings(home=home, database_url=None, storage_url=None)
-        if not home.exists():
-            with open_context(settings) as context:
-                large_corpus.fill(context, "large", arguments.units)
+    with workbench.bench_context() as context:
+        large_corpus.fill(context, "large", arguments.units)
         samples, rows = target(arguments.messages)
-        with running_server(settings, workers=0) as server:
+        with running_server(context.settings, workers=0) as server:
             for name, options in CASES.items():
                 measure(server, name, options, samples, rows)
     print(f"load average: {psutil.getloadavg()[0]:.1f} on {psutil.cpu_count()} cores")
