@@ -20,7 +20,7 @@ def main(paths):
         sounds = [soxr.resample(*soundfile.read(path), RATE) for path in paths[first : first + 6]]
         features = processor(sounds, sampling_rate=RATE, return_tensors="pt").input_features
         with torch.inference_mode():
-            tokens = model.generate(features, language="en", task="transcribe", max_new_tokens=100)
+            tokens = model.generate(features, language="en", task="transcribe", max_new_tokens=120)
         heard += processor.batch_decode(tokens, skip_special_tokens=True)
     print(json.dumps(heard))
 

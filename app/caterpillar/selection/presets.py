@@ -22,6 +22,7 @@ DEFAULT_PRESETS: Mapping[str | None, str] = {
     "table": "plain",
     "curves": "plain",
     "text": "speech",
+    "dubbed text": "dubbing",
     None: "texture",
 }
 """By the kind of target."""
@@ -232,6 +233,22 @@ PRESETS: Mapping[str, Preset] = {
         },
     ),
     "speech": Preset("Says a text with recorded semiphones, each at its own length.", _SPEECH),
+    "dubbing": Preset(
+        "Says a text in the exact timing of its target, and nearer to its pitch.",
+        {
+            **_SPEECH,
+            "weights": {**_SPEECH["weights"], "pitch": 0.4, "duration": 0.1},
+            "transform": {
+                **_SPEECH["transform"],
+                "duration": "fit",
+                "max_stretch": 8,
+                "stretch_cost": 1.0,
+                "max_transposition": 2,
+                "transposition_cost": 0.05,
+                "pitch_from": ["pitch"],
+            },
+        },
+    ),
 }
 
 _SECTIONS = {

@@ -41,8 +41,9 @@ def request_synthesis(
     """With no target, the synthesis is free."""
     named = {} if corpus is None else {"corpus": corpus}
     with context.engine.begin() as connection:
-        kind = None if target_id is None else targets.get_target(connection, target_id).kind
-        preset = preset or DEFAULT_PRESETS[kind]
+        target = None if target_id is None else targets.get_target(connection, target_id)
+        is_dubbed = target and target.kind == "text" and target.taken_features
+        preset = preset or DEFAULT_PRESETS["dubbed text" if is_dubbed else target and target.kind]
         recipe = lay_over(find_preset(connection, preset).recipe, {**changes, **named})
         return queue_synthesis(connection, target_id, preset, recipe)
 

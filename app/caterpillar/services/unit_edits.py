@@ -16,6 +16,7 @@ from caterpillar.services import names
 from caterpillar.services.context import Context
 from caterpillar.services.curves import AnalysedFile, ensure_curves
 from caterpillar.services.segmentations import COMPONENT, MANUAL, describe_new_units, lock_sound
+from caterpillar.services.speech.corrections import follow_labels
 from caterpillar.store import loading, membership, runs, segmentations, sounds, unit_edits
 
 
@@ -159,6 +160,7 @@ def _save(
     ids = unit_edits.write_layout(connection, file.id, run_id, layout)
     if layout.pieces != layout.original:
         segmentations.mark_edited(connection, run_id)
+        follow_labels(connection, run_id)
     describe_new_units(connection, file)
     return ids
 

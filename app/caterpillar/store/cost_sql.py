@@ -92,7 +92,7 @@ class _Builder:
                 others[name] = self._term(term)
         for item in self.cost.class_terms:
             column = self.pool.class_columns[item.name]
-            self.units[column] = f"(dense_rank() OVER (ORDER BY {column}))::int"
+            self.units[column] = _class_number(column)
             self.targets[column] = column
             others[item.name] = f"{number_sql(item.weight)} * t.{column}[u.{column}]"
         others |= self._prices()
@@ -244,6 +244,15 @@ class _Builder:
             )
             prices["penalties"] = "u.penalty"
         return prices
+
+
+def _class_number(column: str) -> str:
+    """From 1, in the column's order. A window over the pool would sort all its rows."""
+    return f"""((
+        SELECT jsonb_object_agg({column}::text, number) FROM (
+            SELECT {column}, row_number() OVER (ORDER BY {column}) AS number FROM pool GROUP BY 1
+        ) numbered
+    ) ->> {column}::text)::int"""
 
 
 def _vector(axes: list[str]) -> str:

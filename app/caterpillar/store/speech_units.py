@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from sqlalchemy import Connection, text
 
 from caterpillar.speech.voice.categories import CATEGORY_PARENTS, ROOT_CATEGORY
+from caterpillar.store.given_values import Given
 
 
 def seed_phone_categories(connection: Connection) -> None:
@@ -48,4 +49,28 @@ def put_in_categories(connection: Connection, members: Mapping[str, Sequence[int
             JOIN descriptor ON name = key AND kind = 'category' AND is_builtin
         """),
         {"members": json.dumps(members)},
+    )
+
+
+def take_out_of_categories(connection: Connection, run_id: int) -> None:
+    """The phones of a segmentation, out of the IPA classes."""
+    connection.execute(
+        text("""
+            DELETE FROM is_in USING unit, descriptor
+            WHERE unit.id = unit_id AND unit.analysis_run_id = :run AND type = 'phone'
+              AND descriptor.id = descriptor_id AND is_builtin AND name = ANY (:names)
+        """),
+        {"run": run_id, "names": list(CATEGORY_PARENTS)},
+    )
+
+
+def forget_given(
+    connection: Connection, descriptor_id: int, run_id: int, replaced: Sequence[Given]
+) -> None:
+    connection.execute(
+        text("""
+            DELETE FROM given_value WHERE unit_id = ANY (:units)
+            AND (descriptor_id, analysis_run_id) = (:descriptor, :run)
+        """),
+        {"units": [item.unit_id for item in replaced], "descriptor": descriptor_id, "run": run_id},
     )

@@ -12,6 +12,7 @@ from caterpillar.services import names
 from caterpillar.services.blobs import storing
 from caterpillar.services.context import Context
 from caterpillar.services.sequences.typed_gaps import fill_sentences
+from caterpillar.services.speech.imitation import listen_to
 from caterpillar.services.speech.reading import corpus_reader
 from caterpillar.services.targets import add_written
 from caterpillar.speech.phones import SILENCE, phone_distance
@@ -26,6 +27,7 @@ from caterpillar.store.voices import read_voice
 
 MOST_CHARACTERS = 10_000
 _NAME_LENGTH = 60
+_TAKEN = ["duration", "pitch"]
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,20 @@ def add_text_target(
         voice = _load_voice(connection, corpus)
     sentences = _read(context, text, corpus, voice)
     sentences, filled = fill_sentences(context, sentences, corpus)
-    utterance = utterance_of(sentences)
+    heard = listen_to(context, recording_id, sentences, corpus) if recording_id else None
+    utterance = heard.utterance if heard else utterance_of(sentences)
     stand_ins = _checked_stand_ins(voice, utterance.phones)
     prosody = predict_prosody(voice, utterance)
+    if heard:
+        prosody = prosody.imitating(heard.starts, heard.ends, heard.pitch, voice.usual_pitch)
     units = target_units(utterance, prosody, has_pauses=SILENCE in voice.phones)
     document = build_document({"units": units, "duration": float(prosody.ends[-1])})
     title = names.file_name(name or " ".join(text.replace("/", " ").split())[:_NAME_LENGTH])
     with storing(context) as (connection, keep):
         written = keep(document.model_dump_json().encode())
-        new = NewTarget(title, "text", written.hash, recording_id=recording_id)
+        new = NewTarget(title, "text", written.hash, None, recording_id, _TAKEN if heard else [])
+        if recording_id:
+            targets.get_target(connection, recording_id, keep=True)
         target_id = add_written(connection, keep(text.encode()), new, document)
         target = targets.get_target(connection, target_id)
     words = [
@@ -67,7 +74,7 @@ def add_text_target(
         f"The voice has no /{phone}/; its nearest is /{other}/."
         for phone, other in stand_ins.items()
     ]
-    return TextTarget(target, words, [*filled, *warnings])
+    return TextTarget(target, words, [*filled, *warnings, *(heard.warnings if heard else ())])
 
 
 def _load_voice(connection: Connection, corpus: str) -> Voice:

@@ -100,7 +100,7 @@ def predict_prosody(voice: Voice, utterance: Utterance) -> Prosody:
         sides = [(2 * voice.measured[f"{name}.{edge}"] + mean) / 3 for edge in ("start", "end")]
         if name == "pitch":
             is_usual = np.abs(mean - voice.usual_pitch) <= _PITCH_RANGE
-            is_voiced = (predictor.predict(is_usual * 1.0) >= _MOSTLY) & ~is_pause[:, None]
+            is_voiced = (predictor.predict(is_usual.astype(float)) >= _MOSTLY) & ~is_pause[:, None]
             predicted = [predictor.predict(np.where(is_usual, side, np.nan)) for side in sides]
             halves[name] = np.stack([np.where(is_voiced, side, np.nan) for side in predicted], 1)
         else:

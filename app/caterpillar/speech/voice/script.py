@@ -1,5 +1,6 @@
 """A text as the utterance that a voice is to say."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from caterpillar.speech.voice.utterance import SyllableSpan, Utterance, WordSpan
 Habits = Mapping[str, Sequence[Sequence[str]]]
 """By word, the ways in which a voice has said it, the commonest first."""
 
+_PAUSES = {"none": 0, "phrase": 1, "sentence": 2}
 _GAP_COST = 0.4
 # Summed phone distances: an accent stays below both, unlike another word of that spelling.
 _MOST_CHANGE = 0.7
@@ -36,22 +38,28 @@ def in_own_accent(word: Word, habits: Habits) -> Word:
     return replace(word, pronunciations=(syllabify(own, marks), *word.pronunciations))
 
 
-def utterance_of(sentences: Sequence[Sentence]) -> Utterance:
-    """With a pause at either end and at each break, and two between sentences."""
-    phones, spans = [], []
-    for number, sentence in enumerate(sentences):
-        phones.append(SILENCE)
-        for word in sentence.words:
-            syllables = []
-            for syllable in word.syllables:
-                place = range(len(phones), len(phones) + len(syllable.phones))
-                phones += syllable.phones
-                if syllable.phones != (SILENCE,):
-                    syllables.append(SyllableSpan(place, syllable.stress > 0))
-            if syllables:
-                spans.append(WordSpan(word.text, tuple(syllables), number, word.tag))
-            if word.break_after != "none" and phones[-1] != SILENCE:
-                phones.append(SILENCE)
+def utterance_of(sentences: Sequence[Sentence], pauses: Sequence[int] | None = None) -> Utterance:
+    """Each of `pauses` is the number of words before a pause.
+
+    By default there is one at either end and at each break, and there are two between sentences.
+    """
+    words = [(number, word) for number, each in enumerate(sentences) for word in each.words]
+    counts = Counter(pauses or ())
+    if pauses is None:
+        for said, (_, word) in enumerate(words, 1):
+            counts[said] = _PAUSES[word.break_after]
+        counts[0] = counts[len(words)] = 1
+    phones, spans = [SILENCE] * counts[0], []
+    for said, (sentence, word) in enumerate(words, 1):
+        syllables = []
+        for syllable in word.syllables:
+            place = range(len(phones), len(phones) + len(syllable.phones))
+            phones += syllable.phones
+            if SILENCE not in syllable.phones:
+                syllables.append(SyllableSpan(place, syllable.stress > 0))
+        if syllables:
+            spans.append(WordSpan(word.text, tuple(syllables), sentence, word.tag))
+        phones += [SILENCE] * counts[said]
     return Utterance(phones, spans)
 
 

@@ -97,6 +97,7 @@
  * @property {string} kind
  * @property {string} name
  * @property {number} duration
+ * @property {string[]} [taken_features]
  */
 
 /** @typedef {Record<string, any>} Recipe */

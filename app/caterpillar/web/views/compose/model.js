@@ -6,7 +6,7 @@ import { Value } from "../../ui/value.js";
 import { changesFrom, readSettings, settingsOf, writeSettings } from "./recipes.js";
 import { Version, spotOf } from "./version.js";
 
-/** @import { Preset, Report, Target } from "../../api/types.js" */
+/** @import { Model, Preset, Report, Target } from "../../api/types.js" */
 /** @import { View } from "../../shell/router.js" */
 /** @import { Settings } from "./recipes.js" */
 /** @typedef {{target: Target, version: Version | null}} Scene */
@@ -31,13 +31,16 @@ const TEXTURE_SECONDS = 10;
 const NO_VERSION = { synthesis: null, pick: null, lock: null, swap: null };
 
 /** @param {Target} target */
-const usualPreset = ({ kind }) => USUAL_PRESETS[kind] ?? "mosaic";
+const usualPreset = ({ kind, taken_features }) =>
+  kind === "text" && taken_features?.length ? "dubbing" : (USUAL_PRESETS[kind] ?? "mosaic");
 
 export class Composition {
   scene = new Value(/** @type {Scene} */ ({ target: UNCHOSEN, version: null }));
   draft = new Value(/** @type {Draft} */ ({ preset: "", settings: {} }));
   targets = new Value(/** @type {Target[]} */ ([]));
   presets = new Value(/** @type {Preset[]} */ ([]));
+  /** The n-gram models. @type {Model[]} */
+  ngrams = [];
   /** Counts the changes of the scene, the draft and the version's marks. */
   edits = new Value(0);
   isRendering = new Value(false);
@@ -60,12 +63,14 @@ export class Composition {
   async load(usualCorpus) {
     const { state, signal } = this;
     const [id] = state.numbers("synthesis");
-    /** @type {[Report | null, unknown, unknown]} */
-    const [report] = await Promise.all([
+    /** @type {[Report | null, Model[], unknown, unknown]} */
+    const [report, ngrams] = await Promise.all([
       id ? get(`syntheses/${id}`, {}, signal) : null,
+      getAll("models", { kind: "ngram" }, signal),
       this.loadTargets(),
       this.loadPresets(),
     ]);
+    this.ngrams = ngrams;
     const target = report ? this.#targetOf(report) : await this.#linkedTarget();
     const version = report?.status === "succeeded" ? new Version(report) : null;
     if (report && !version) state.set({ rendering: id });
@@ -133,7 +138,8 @@ export class Composition {
   choosePreset(preset) {
     const [now, before] = [this.settings, this.settingsOf(this.draft.now.preset)];
     const settings = this.settingsOf(preset);
-    for (const name of ["corpus", "constraints.ban"]) settings[name] = now[name];
+    for (const name of ["corpus", "constraints.ban", "output.into_sound"])
+      settings[name] = now[name];
     settings["target.duration"] = now["target.duration"] ?? settings["target.duration"];
     const own = now.filters.filter((/** @type {string} */ text) => !before.filters.includes(text));
     settings.filters = [...new Set([...settings.filters, ...own])];
@@ -148,7 +154,10 @@ export class Composition {
     this.state.set({ view: null });
     this.scene.set({ target, version: null });
     if (isOtherKind) this.choosePreset(usualPreset(target));
-    this.change({ "target.duration": target === FREE ? TEXTURE_SECONDS : null });
+    this.change({
+      "target.duration": target === FREE ? TEXTURE_SECONDS : null,
+      "output.into_sound": null,
+    });
   }
 
   /** Shows a version with its own recipe, or as the user left it. @param {number} id */

@@ -7,9 +7,11 @@
 const AUDIO_ENDINGS = `wav wave bwf rf64 w64 aif aiff aifc caf au snd sph nist voc sf ircam flac wv
   ape tta ogg oga opus mp2 mp3 aac m4a m4b mp4 wma ac3 amr mka webm`.split(/\s+/);
 const SIDECAR_ENDINGS = {
-  labels: ["textgrid", "txt", "csv", "tsv", "sdif"],
+  labels: ["textgrid", "lab", "txt", "csv", "tsv", "sdif"],
   score: ["musicxml", "mxl", "mid", "midi", "xml"],
 };
+/** Speech corpora keep their labels in such folders, beside that of the sounds. */
+const LABEL_FOLDERS = "textgrid textgrids alignments lab labs label labels txt".split(" ");
 
 /** Call it within the event, since a drop's items are gone afterwards. @param {DataTransfer} transfer */
 export async function droppedFiles(transfer) {
@@ -80,8 +82,10 @@ export function findSounds(picked) {
 /** For take.wav: take.wav.txt, take.txt and so on. @param {string} path @param {Map<string, File>} byPath */
 function beside(path, byPath) {
   const stems = [path, path.replace(/\.\w+$/, "")].map((stem) => stem.toLowerCase());
+  const siblings = LABEL_FOLDERS.map((name) => stems[1].replace(/[^/]+(?=\/[^/]*$)/, name));
   const found = Object.entries(SIDECAR_ENDINGS).flatMap(([kind, endings]) => {
-    const files = stems.flatMap((stem) => endings.map((ending) => byPath.get(`${stem}.${ending}`)));
+    const tried = kind === "labels" ? [...stems, ...siblings] : stems;
+    const files = tried.flatMap((stem) => endings.map((ending) => byPath.get(`${stem}.${ending}`)));
     const file = files.find(Boolean);
     return file ? [/** @type {[string, File]} */ ([kind, file])] : [];
   });
