@@ -48,11 +48,13 @@ def is_silence(label: str) -> bool:
 def guess_alphabet(labels: Iterable[str]) -> Alphabet:
     """The alphabet of some labels. Give all that a file has, since `y` alone cannot tell."""
     distinct = {label.strip() for label in labels if not is_silence(label)}
-    if any(letter in IPA or letter in "ˈˌ" for label in distinct for letter in _letters(label)):
-        return "ipa"
+    in_ipa = sum(any(sign in IPA or sign in "ˈˌ" for sign in _letters(label)) for label in distinct)
     found = [match[1] for label in distinct if (match := _arpabet(label))]
-    has_vowel = any(name[0] in "aeiou" for name in found)
-    return "arpabet" if has_vowel and len(found) >= 0.7 * len(distinct) else "x-sampa"
+    # Only its vowels tell ARPAbet from the others, and one stray letter should not outweigh them.
+    vowels = sum(name[0] in "aeiou" for name in found)
+    if vowels > in_ipa and len(found) >= 0.7 * len(distinct):
+        return "arpabet"
+    return "ipa" if in_ipa else "x-sampa"
 
 
 def to_xsampa(label: str, alphabet: Alphabet) -> str:

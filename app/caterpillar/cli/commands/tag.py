@@ -1,5 +1,6 @@
 """`caterpillar tag`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -44,4 +45,4 @@ def tag(
     elif as_json:
         print_json(tagged)
     elif not output:
-        print(tagged["text"], end="", flush=True)
+        sys.stdout.buffer.write(tagged["text"].encode())

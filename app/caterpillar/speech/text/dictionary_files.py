@@ -27,9 +27,13 @@ def read_dictionary(data: bytes, alphabet: Alphabet | None = None) -> list[tuple
         if not line.strip(",;") or (not rows and _HEADING.fullmatch(line)):
             continue
         match = _LINE.fullmatch(line) if len(line) <= 20 * LONGEST_WORD else None
-        if match is None or len(match["word"]) > LONGEST_WORD or not match["phones"].strip(',;"'):
+        if (
+            match is None
+            or len(match["word"]) > LONGEST_WORD
+            or not _is_one_column(match["phones"])
+        ):
             raise UnreadableFileError(
-                f"Line {number} is not a word followed by its phones.",
+                f"Line {number} is not a word and its phones, and no more.",
                 received=written[:200],
                 allowed="tomato  T AH0 M EY1 T OW2",
             )
@@ -52,6 +56,11 @@ def read_dictionary(data: bytes, alphabet: Alphabet | None = None) -> list[tuple
             "The file has no words.", fix="Give a word and its phones a line."
         )
     return entries
+
+
+def _is_one_column(phones: str) -> bool:
+    inner = re.sub(r"/[,;]\s*/", "", phones).rstrip(',;"')
+    return bool(inner) and not re.search(r"[,;]| .*\t|\t.* ", inner)
 
 
 def _variants(written: str) -> list[str]:

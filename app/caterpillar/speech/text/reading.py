@@ -7,16 +7,14 @@ from itertools import pairwise
 from typing import Protocol
 
 from caterpillar.errors import InvalidInputError
-from caterpillar.speech.phones import is_vowel
 from caterpillar.speech.text.abbreviations import INITIALISMS
+from caterpillar.speech.text.context_rules import linked, tag_by_context
 from caterpillar.speech.text.english import english_lexicon
 from caterpillar.speech.text.lexicon import Lexicon
 from caterpillar.speech.text.pronouncing import name_letters, pronounce, with_s
-from caterpillar.speech.text.records import Break, Origin, Pronunciation, Sentence, Word, phones_of
+from caterpillar.speech.text.records import Break, Origin, Pronunciation, Sentence, Word
 from caterpillar.speech.text.tokens import Token, split_sentences
 from caterpillar.speech.text.transcriptions import in_syllables
-
-_BEFORE_PARTICIPLES = {"have", "has", "had", "was", "were", "been", "be", "is", "are", "i've"}
 
 
 class WordTagger(Protocol):
@@ -43,7 +41,8 @@ def _read_sentence(tokens: list[Token], lexicon: Lexicon, tagger: WordTagger | N
     tags = _tags(tokens, tagger) if tagger else [None] * len(tokens)
     is_shouted = len(tokens) > 1 and all(token.written.isupper() for token in tokens)
     words: list[Word] = []
-    for token, tag in zip(tokens, tags, strict=True):
+    following = [*(token.written.lower() for token in tokens[1:]), None]
+    for token, tag, after in zip(tokens, tags, following, strict=True):
         text, before = token.written.lower(), words[-1].text if words else None
         is_letter = lexicon.is_english and _is_letter_a(token, before) and not is_shouted
         said: tuple[Pronunciation, ...]
@@ -53,13 +52,14 @@ def _read_sentence(tokens: list[Token], lexicon: Lexicon, tagger: WordTagger | N
         elif token.is_letters or is_letter or _is_acronym(token.written, lexicon, is_shouted):
             said, origin = (_spell(token, lexicon),), "spelled"
         else:
-            hint = _tag_by_context(text, before, tag) if lexicon.is_english else tag
+            beside = before, None if token.punctuation else after
+            hint = tag_by_context(text, *beside, tag) if lexicon.is_english else tag
             said, origin = pronounce(text, lexicon, hint)
         pause: Break = "phrase" if token.punctuation else "none"
         words.append(Word(text, said, origin, tag, token.punctuation, pause))
     last = replace(words[-1], break_after="sentence")
     if lexicon.is_english:
-        return Sentence((*(_linked(*pair) for pair in pairwise(words)), last))
+        return Sentence((*(linked(*pair) for pair in pairwise(words)), last))
     return Sentence((*words[:-1], last))
 
 
@@ -110,22 +110,3 @@ def _spell(token: Token, lexicon: Lexicon) -> Pronunciation:
         return said
     last = tuple((phone, said[-1].stress) for phone in said[-1].phones)
     return (*said[:-1], *in_syllables(with_s(last)))
-
-
-def _tag_by_context(word: str, before: str | None, tag: str | None) -> str | None:
-    """What the word before says of a homograph, where a tag is missing or tells no tense."""
-    if word == "read" and before in _BEFORE_PARTICIPLES | {"he", "she"}:
-        return "VBD"
-    if tag is None and before in {"to", "will", "can", "would", "please", "i", "we", "they"}:
-        return "VB"
-    if tag is None and before in {"a", "an", "the", "my", "your", "his", "our", "their", "no"}:
-        return "NN"
-    return tag
-
-
-def _linked(word: Word, following: Word) -> Word:
-    """`the` and `to` take their full vowels before a vowel or a pause."""
-    if word.text in ("the", "to") and (word.punctuation or is_vowel(following.phones[0])):
-        said = sorted(word.pronunciations, key=lambda one: phones_of(one)[-1] not in ("i", "u"))
-        return replace(word, pronunciations=tuple(said))
-    return word

@@ -122,7 +122,7 @@ _WRITTEN_RULES: list[tuple[str, Callable[[Match], str]]] = [
     (rf"{_START}\b(1[0-2]|0?\d)(?:[:.]([0-5]\d))?{_HALF_DAY}", _time),
     (r"(?<![\d:])(2[0-4]|[01]?\d):([0-5]\d)()(?!:?\d)", _time),
     (
-        r"(?<![\d-])(?:\(?\d{3}\)?[ -])?\d{3}-\d{4}(?![\d-])(?<!000)",
+        r"(?<![\d-])(?:\d-)?(?:\(?\d{3}\)?[ -])?\d{3}-\d{4}(?![\d-])(?<!000)",
         lambda m: f" {', '.join(map(numbers.digits, re.findall('[0-9]+', m[0])))} ",
     ),
     (r"(?<=\d)[-–](?=\d)", lambda _: " to "),
