@@ -35,7 +35,7 @@ class QuantisedScores:
     def __init__(self, counts: Mapping[int, int], base: int, floor: float) -> None:
         self._base, self._floor = base, floor
         scale = (2**_SCORE_BITS - 1) / math.log(max(2, *counts.values()))
-        self.table = {key: round(scale * math.log(count)) for key, count in counts.items()}
+        self.table: dict[int, int] = {key: round(scale * math.log(n)) for key, n in counts.items()}
 
     def __call__(self, key: int, position: int, order: int) -> float:
         """What the last tag of `key` adds at a position counted from 1."""
@@ -45,7 +45,7 @@ class QuantisedScores:
             suffix: int = key % self._base**length
             if suffix in self.table:
                 is_whole = position == order == length
-                prefix = 0 if is_whole else self.table.get(suffix // self._base, 0)
+                prefix: int = 0 if is_whole else self.table.get(suffix // self._base, 0)
                 return self.table[suffix] - prefix + (order - length) * self._floor
         return order * self._floor
 
