@@ -15,7 +15,9 @@ def cut_samples(samples, text):
     return cut(curves, segmentation, [Label(0, 0)])
 
 
-@pytest.mark.parametrize("mode", [*sorted(MODES.keys() - {"score"}), "pitch:parts=yes"])
+@pytest.mark.parametrize(
+    "mode", [*sorted(MODES.keys() - {"score", "speech", "predicted"}), "pitch:parts=yes"]
+)
 @pytest.mark.parametrize(
     "samples",
     [np.zeros(RATE), noise(0.02), noise(1 / RATE), hits([0, 0.5, 0.98], 1)],

@@ -63,7 +63,7 @@ def test_the_vocabulary_comes_in_one_request_and_cannot_be_lost(server):
     page = ok(server.http.get("/v1/categories"))
     builtin = {item["name"]: item for item in page["items"] if item["is_builtin"]}
     roots = {name for name, item in builtin.items() if not item["parents"]}
-    assert roots == {"source", "excitation", "articulation", "amplification"}
+    assert roots == {"source", "excitation", "articulation", "amplification", "phonetics"}
     assert builtin["piano"]["parents"] == ["keyboard", "strings"]
     below = ok(server.http.get("/v1/categories", params={"under": "articulation"}))["items"]
     names = {item["name"] for item in below}

@@ -145,7 +145,7 @@ def test_a_recording_gives_the_timing(server, voice):
     starts = [unit["start"] for unit in written]
     assert starts == pytest.approx([0, 0.2, 0.3, 0.6, 0.8, 0.9, 1.0], abs=0.035)
 
-    result = synthesise(server, target["id"], voice)
+    result = synthesise(server, target["id"], voice, transform={"max_transposition": 0})
     assert result.report["preset"] == "dubbing"
     assert phones_heard(result.samples, result.rate) == "n ow ow ow m iy"
 

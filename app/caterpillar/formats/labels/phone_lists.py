@@ -35,10 +35,13 @@ def read_festival(text: str) -> list[Label]:
 
 
 def is_htk(text: str) -> bool:
+    """Whole numbers between tabs are rather samples, unless they fall on HTK's usual frames."""
     matches = [_HTK_LINE.fullmatch(line) for _, line in _htk_lines(text)]
     if not matches or matches[0] is None:
         return False
-    return max(float(match[2]) for match in matches if match) >= _LEAST_TICKS
+    ends = [match[2] for match in matches if match]
+    is_likely = "\t" not in text or all(end.endswith("0000") for end in ends[:-1] or ends)
+    return is_likely and max(map(float, ends)) >= _LEAST_TICKS
 
 
 def read_htk(text: str) -> list[Label]:
