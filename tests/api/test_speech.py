@@ -92,6 +92,19 @@ def test_corrected_transcripts_and_labels_are_followed(server, corpus):
     assert not units(server, corpus=corpus, where="category=nasal")
 
 
+def test_labels_and_transcripts_are_found_where_options_say(server, corpus, tmp_path):
+    phones = "pau s ow m pau"
+    (tmp_path / "elsewhere").mkdir()
+    (tmp_path / "elsewhere" / "take.lab").write_text(festival_labels(phones))
+    (tmp_path / "take.wav").write_bytes(spoken(phones))
+    (tmp_path / "said.csv").write_text("other,Soam.")
+    options = ["--corpus", corpus, "--labels", "elsewhere", "--transcripts", "said.csv"]
+    assert "nothing for any" in server.cli("add", "take.wav", *options, cwd=tmp_path).stderr
+    (tmp_path / "said.csv").write_text("take,Soam.")
+    assert server.cli("add", "take.wav", *options, cwd=tmp_path).returncode == 0
+    assert of_sound(server, corpus, "take", "word", "word,phonetic_word") == [("soam", "s oU m")]
+
+
 def test_say_plays_the_phones_of_new_words(server, voice, tmp_path):
     arguments = ["Tea notes", "--corpus", voice, "-o", "said.wav", "--report", "said.json"]
     run = server.cli("say", *arguments, cwd=tmp_path)

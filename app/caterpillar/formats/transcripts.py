@@ -54,7 +54,7 @@ def _row(line: str) -> tuple[str, str]:
         return match[1], match[2].replace('\\"', '"')
     if "\t" in line:
         name, text, *_ = line.split("\t")
-        return name, text
+        return name.strip('"'), text
     if "|" in line:
         return line.partition("|")[0], line.rstrip("|").rpartition("|")[2]
     if cells := re.match(r'("[^"]*"|[^\s,;]+)([,;])', line):

@@ -1,7 +1,7 @@
 """`caterpillar add`."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -89,6 +89,14 @@ def add(
             allowed=sorted(AUDIO_ENDINGS),
             fix="Name a file outright to add it whatever its ending.",
         )
+    if transcripts is not None:
+        _check_found(found.sounds, transcripts, lambda sound: sound.transcript is not None)
+    if labels is not None:
+        _check_found(
+            found.sounds,
+            labels,
+            lambda sound: any(labels in path.parents for path in sound.sidecars.get("labels", ())),
+        )
     if score is not None:
         found.sounds = [_with_score(found.sounds, score)]
     credits = {"author": author, "licence": licence, "origin": origin}
@@ -152,6 +160,20 @@ def _align_transcripts(client: Client, corpus: str, outcome: Outcome) -> None:
     for sound in result["sounds"]:
         if sound["sound_id"] in outcome.awaiting_phones:
             outcome.units += sound["unit_count"] - outcome.awaiting_phones[sound["sound_id"]]
+
+
+def _check_found(
+    sounds: Sequence[SoundFile], source: Path, is_found: Callable[[SoundFile], bool]
+) -> None:
+    lacking = [sound.name for sound in sounds if not is_found(sound)]
+    if lacking and len(lacking) == len(sounds):
+        raise InvalidInputError(
+            f"{printable(source)} has nothing for any of the sounds.",
+            fix=f"Each label file, or each row's first cell, must be named like {lacking[0]}.",
+        )
+    if lacking:
+        some = ", ".join(lacking[:5])
+        warn(f"{printable(source)} has nothing for {count(len(lacking), 'sound')}, such as {some}.")
 
 
 def _with_score(sounds: Sequence[SoundFile], score: Path) -> SoundFile:
