@@ -63,7 +63,7 @@ def ngram_ranker(model: NgramModel) -> Ranker:
     predictor, reach = model.predictor, model.settings.order - 1
 
     def rank(before: Sequence[str], gap: Sequence[str], after: Sequence[str]) -> dict[Run, float]:
-        history = [*[ABSENT] * reach, *model.encoded(before[-reach - 1 :])][-reach - 1 :]
+        history = [*[ABSENT] * (reach + 1), *model.encoded(before[-reach - 1 :])][-reach - 1 :]
         paths, scores = np.array([history], np.int64), np.zeros(1)
         fitting = {pattern: _fitting(model, pattern) for pattern in set(gap)}
         for options in [*map(fitting.__getitem__, gap), *model.encoded(after[:reach])[:, None]]:

@@ -87,8 +87,10 @@ class GapModel:
         """From both sides, the likeliest first. Each side uses its longest context ever seen."""
         found = []
         for is_forward, known, _ in _sides(Gap(before, (), after)):
-            contexts = {"uninformed": [], "partial": [()], "full": _beginnings(known)[::-1]}
-            seen = (self._guesses.get((is_forward, context)) for context in contexts[variant])
+            contexts = (
+                _beginnings(known)[::-1] if variant == "full" else [()] * (variant == "partial")
+            )
+            seen = (self._guesses.get((is_forward, context), []) for context in contexts)
             found += next(filter(None, seen), []) if known else []
         return sorted(found, key=lambda guess: (-guess.probability, len(guess.symbols)))
 

@@ -105,8 +105,9 @@ def reliable_pairs(lines: Lines, hidden: Collection[str]) -> tuple[list[Pair], i
     for rank, pair in enumerate(ranked):
         shares = (t[pair] / max(n[pair[:2]], 1) for t, n in zip(tables, totals, strict=True))
         recent = [*recent[1 - _SMOOTHED_PAIRS :], deviation(*shares)]
-        if sum(recent) > _RELIABLE_DEVIATION * len(recent):
-            return ranked, rank
+        is_full = len(recent) in (_SMOOTHED_PAIRS, len(ranked))
+        if is_full and sum(recent) > _RELIABLE_DEVIATION * len(recent):
+            return ranked, rank if rank >= _SMOOTHED_PAIRS else 0
     return ranked, len(ranked)
 
 

@@ -23,18 +23,27 @@ _HOLE = (-1,)
 
 
 def with_holes_filled(events: Sequence[Event], damaged: Sequence[Stretch]) -> list[Event]:
-    """Damaged time that no event covers gets blank ones, as long as the others usually are."""
-    sounding = [event for event in events if event.origins]
-    usual, added = median(event.duration for event in sounding), []
+    """Damaged time that no event covers gets blank ones, as long as the others usually are.
+
+    A sliver goes to the event beside it.
+    """
+    usual = median(event.duration for event in events if event.origins)
+    line = [event for event in events if event.origins or not is_hit(event, damaged)]
     for first, last in damaged:
-        hit = [event for event in sounding if event.start < last and event.end > first]
-        ends, starts = [first, *(e.end for e in hit)], [*(e.start for e in hit), last]
-        for start, end in zip(ends, starts, strict=True):
-            if end - start > 1e-3:
-                edges = np.linspace(start, end, max(round((end - start) / usual), 1) + 1).tolist()
-                added += [Event(*span, origins=_HOLE) for span in pairwise(edges)]
-    kept = [event for event in events if event.origins or not is_hit(event, damaged)]
-    return sorted([*kept, *added], key=lambda event: event.start)
+        hits = [index for index, event in enumerate(line) if is_hit(event, [(first, last)])]
+        for before, after in pairwise([None, *hits, None]):
+            start = first if before is None else line[before].end
+            end = last if after is None else line[after].start
+            count = round((end - start) / usual) if hits else max(round((end - start) / usual), 1)
+            if count > 0:
+                edges = np.linspace(start, end, count + 1).tolist()
+                line += [Event(*span, origins=_HOLE) for span in pairwise(edges)]
+            elif end > start and before is not None:
+                line[before] = replace(line[before], end=end)
+            elif end > start and after is not None:
+                line[after] = replace(line[after], start=start)
+        line.sort(key=lambda event: event.start)
+    return line
 
 
 def with_margins(

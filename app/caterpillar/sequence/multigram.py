@@ -1,6 +1,7 @@
 """Probabilities of the next symbol, from a mixture of orders or from classes of symbols."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, Protocol
 
 import numpy as np
@@ -10,6 +11,9 @@ from caterpillar.sequence.ngram_counts import ABSENT, NgramCounts, Numbers, wind
 
 Floats = NDArray[np.float64]
 Weighting = Literal["single", "uniform", "low", "high"]
+
+_DOUBTS = (1.0, 2.0, 4.0, 8.0)
+_MOST_TRIED = 20_000
 
 
 class Predictor(Protocol):
@@ -40,19 +44,35 @@ class Multigram:
     def __init__(
         self, sequences: Sequence[Numbers], size: int, order: int, weighting: Weighting = "single"
     ) -> None:
-        self.order = order
+        self.order, self._sequences = order, sequences
         self._counts = NgramCounts(sequences, size, order)
         self._weights = order_weights(weighting, order)
 
     def probabilities(self, rows: Numbers) -> Floats:
         """Each order is smoothed with the one below it, after Witten and Bell."""
+        return self._smoothed(rows, self._doubt)
+
+    @cached_property
+    def _doubt(self) -> float:
+        """The weight of lower orders with which one half of the sequences best predicts the other.
+
+        Music repeats itself, so its counts claim more than they know of another piece.
+        """
+        parts = self._sequences
+        parts = parts if len(parts) > 1 else np.array_split(parts[0], 2)
+        half = Multigram(parts[::2], self._counts.size, self.order)
+        rows = windows(parts[1::2], self.order)[:_MOST_TRIED]
+        return max(_DOUBTS, key=lambda doubt: np.log(half._smoothed(rows, doubt)).sum())
+
+    def _smoothed(self, rows: Numbers, doubt: float) -> Floats:
         # One share is for all the symbols that were never seen.
         smoothed, mixed = np.full(len(rows), 1 / (self._counts.size + 1)), np.zeros(len(rows))
         for length, weight in enumerate(self._weights, 1):
             if length <= rows.shape[1]:
                 runs = rows[:, -length:]
                 total, kinds = self._counts.continuations(runs[:, :-1])
-                shares = (self._counts.counts(runs) + kinds * smoothed) / (total + kinds).clip(1)
+                unseen = kinds * (doubt if length > 1 else 1)
+                shares = (self._counts.counts(runs) + unseen * smoothed) / (total + unseen).clip(1)
                 smoothed = np.where(total > 0, shares, smoothed)
             mixed += weight * smoothed
         return mixed
@@ -63,7 +83,7 @@ class Multigram:
         for length, weight in enumerate(self._weights[: len(history) + 1]):
             symbols, counts = self._counts.after(history[len(history) - length :])
             if len(symbols):
-                highest = np.bincount(symbols, counts / counts.sum(), len(mixed))
+                highest = np.bincount(symbols, counts, len(mixed)) / counts.sum()
                 mixed += weight * highest
         return np.asarray(mixed / mixed.sum() if mixed.any() else highest)
 

@@ -26,7 +26,7 @@ def windows(sequences: Sequence[Numbers], order: int) -> Numbers:
         return np.empty((0, order), np.int64)
     is_symbol = np.concatenate([np.full(len(part), i % 2 == 1) for i, part in enumerate(parts)])
     rows = np.lib.stride_tricks.sliding_window_view(np.concatenate(parts), order)
-    return rows[is_symbol[order - 1 :]]
+    return np.asarray(rows[is_symbol[order - 1 :]])
 
 
 class NgramCounts:

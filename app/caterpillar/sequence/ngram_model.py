@@ -105,8 +105,8 @@ class NgramModel(Stored):
         """None leaves a setting as it is."""
         given = {name: value for name, value in changes.items() if value is not None}
         fields = {name: getattr(self, name) for name in NgramModel.model_fields}
-        settings = self.settings.model_copy(update=given)
-        return NgramModel.model_construct(**fields | {"settings": settings})
+        fields["settings"] = self.settings.model_copy(update=given)
+        return NgramModel.model_construct(**fields)
 
     def encoded(self, symbols: Iterable[str]) -> Numbers:
         return np.array([self.numbers.get(symbol, ABSENT) for symbol in symbols], np.int64)
@@ -172,7 +172,7 @@ def _spread(items: list[Item]) -> list[Item]:
 def _example(alphabet: Alphabet, event: Event) -> Example:
     names = ["level", *(aspect.feature for aspect in alphabet.aspects if aspect.is_learned)]
     values = {
-        name: np.round(value, 5).tolist()
+        name: np.array(value, np.float64).round(5).tolist()
         for name in names
         if isinstance(value := event.values.get(name), int | float) or is_vector(value)
     }

@@ -20,6 +20,7 @@ from caterpillar.store import presets, syntheses
 _OF_ONE_SYNTHESIS: Mapping[str, Any] = {
     "corpus": None,
     "constraints": {"ban": [], "force": [], "lock": []},
+    "output": {"into_sound": None},
 }
 
 

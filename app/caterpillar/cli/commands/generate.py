@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from caterpillar.cli.client import Json
 from caterpillar.cli.commands.model import find_model
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count
@@ -59,7 +60,7 @@ def generate(
     elif preset or recipe or settings or report or export:
         raise InvalidInputError("--preset, --recipe, --set, --report and --export are for audio.")
     check_writable(output)
-    changes = {"seed": seed} | recipe_changes(recipe, settings)
+    changes: Json = {"seed": seed} | recipe_changes(recipe, settings)
     with connect(server, jobs=int(is_audio)) as client:
         model = find_model(client, name)
         corpus = corpus or changes.get("corpus") or model["corpus"]

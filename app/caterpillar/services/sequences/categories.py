@@ -45,7 +45,7 @@ def store_categories(
     context: Context, model: NgramModel, count: int | None, name: str, corpus: str
 ) -> list[Category]:
     """`name`, with `name.1`, `name.1.2` and so on below it. The corpus's units join the leaves."""
-    found, unit_ids = symbol_classes(model, count), defaultdict(list)
+    found, unit_ids = symbol_classes(model, count), defaultdict[str, list[int]](list)
     titles = [names.class_name(".".join([name, *map(str, c.path)]), "category") for c in found]
     played = corpus_lines(
         context, units_of_corpus(context, corpus), model.alphabet, model.unit_type

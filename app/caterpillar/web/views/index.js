@@ -52,4 +52,5 @@ export const VIEWS = [
       "+  −  0  Z": "Zoom in, out, to all, to the selection",
     },
   },
+  { name: "models", title: "Models", load: () => import("./models/index.js") },
 ];

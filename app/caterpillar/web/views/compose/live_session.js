@@ -22,7 +22,7 @@ import { changesFrom, recipeOf } from "./recipes.js";
 
 /** What a recipe may have from rendering, and means nothing when the future is unknown. */
 const NOT_LIVE =
-  /^(layers|halves|output|context|constraints\.max_share|target\.(duration|regions|normalise))/;
+  /^(layers|halves|output|context|join\.model|constraints\.max_share|target\.(duration|regions|normalise))/;
 const CHANGE_MS = 80;
 /** Seconds of input that may wait for an answer, beyond one grain. */
 const LONGEST_BACKLOG = 0.6;

@@ -75,7 +75,12 @@ function savePreset(model) {
   const hint = h("p", { class: "muted" }, "The corpus, the length, locks and bans are left out.");
   const body = [field("Name", name), field("Description", description), hint];
   return ask("Save as a preset", body, "Save", async () => {
-    const particular = { corpus: null, "target.duration": null, "constraints.ban": [] };
+    const particular = {
+      corpus: null,
+      "target.duration": null,
+      "constraints.ban": [],
+      "output.into_sound": null,
+    };
     const saved = await send("POST", "presets", {
       name: name.value,
       description: description.value,

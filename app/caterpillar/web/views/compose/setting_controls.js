@@ -41,7 +41,10 @@ export function settingControls(model) {
     /** @param {Named} named @param {Option[]} options */
     choice: (named, options) =>
       control(named, (value, set) =>
-        setting(named.label, select(named.label, options, value, set)),
+        setting(
+          named.label,
+          select(named.label, options, value ?? "", (chosen) => set(chosen || null)),
+        ),
       ),
     /** @param {Named} named */
     flag: (named) =>

@@ -32,12 +32,25 @@ const range = (min, max, step, show, off) => ({
 /** @param {Composition} model */
 export function joins(model) {
   const controls = settingControls(model);
+  const names = new Set([
+    ...model.ngrams.map(({ name }) => name),
+    model.settings["join.model"] ?? "",
+  ]);
+  const models = [...new Set(["", ...names])].map((name) => ({
+    value: name,
+    label: name || "None",
+  }));
+  const hasModels = models.length > 1 && model.scene.now.target !== LIVE;
   return section(
     "Joins",
     [],
     controls.weight(named("join.weight", "Join weight", "Higher gives longer runs of the sources")),
     controls.weight(named("join.penalty", "Any jump", "The cost of leaving a source's own order")),
     controls.weight(named("join.repeat_penalty", "A repeat", "The cost of a unit twice in a row")),
+    hasModels && [
+      controls.choice(named("join.model", "Model", "The order that units are to follow"), models),
+      controls.weight(named("join.model_weight", "Model weight", "The cost of an unlikely step")),
+    ],
     controls.range(
       named("transform.crossfade", "Crossfade", "How long a join fades"),
       range(0, 0.2, 0.001, duration, 0),

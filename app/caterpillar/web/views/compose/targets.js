@@ -6,6 +6,7 @@ import { ask } from "../../ui/dialogs.js";
 import { div, fill, h, span } from "../../ui/dom.js";
 import { acceptDrops } from "../../ui/drop.js";
 import { duration } from "../../ui/format.js";
+import { askToGenerate } from "../../ui/generating.js";
 import { chooseSound } from "../../ui/sound_chooser.js";
 import { toast } from "../../ui/toasts.js";
 import { Value } from "../../ui/value.js";
@@ -56,6 +57,15 @@ export function targetSources(model, root) {
     toast(`A filter keeps “${name}” from playing itself.`);
   }
 
+  async function generate() {
+    const made = await askToGenerate(model.ngrams, model.settings.corpus);
+    if (!made) return;
+    await model.loadTargets();
+    model.chooseTarget(model.targets.now.find(({ id }) => id === made.target.id) ?? UNCHOSEN);
+    if (made.preset !== "plain" && made.target.kind === "table") model.choosePreset(made.preset);
+    model.change({ corpus: made.corpus ?? model.settings.corpus });
+  }
+
   input.onchange = () => {
     const [file] = input.files ?? [];
     input.value = "";
@@ -69,6 +79,7 @@ export function targetSources(model, root) {
   });
   return {
     sending,
+    generate,
     openFile: () => input.click(),
     record: () => record(add, model.signal),
     typeText: () => typeText(model),
@@ -136,6 +147,7 @@ export function targetPicker(model, sources) {
     edit,
     button("Open…", sources.openFile, { title: "A recording, a score, a table or curves" }),
     button("Text…", sources.typeText, { title: "A text for a voice to say" }),
+    button("Generate…", sources.generate, { title: "A new sequence from a model" }),
     button("Record…", sources.record, { icon: "record" }),
     live,
   );

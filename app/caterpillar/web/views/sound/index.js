@@ -18,6 +18,7 @@ import { latestOnly } from "../../ui/timing.js";
 import { curveLane } from "./curve_lanes.js";
 import { inspector } from "./inspector.js";
 import { SoundModel } from "./model.js";
+import { repair } from "./repair.js";
 import { timeline } from "./timeline.js";
 
 /** @import { Sound } from "../../api/types.js" */
@@ -60,6 +61,7 @@ export async function mount(view) {
     soundChooser(sound),
     layerPicker(model),
     button("Cut again…", () => cutAgain(model)),
+    button("Repair…", () => repair(model), { title: "Replace a damaged stretch with clean units" }),
     div("spacer"),
     button("Curve", curves.add, { icon: "plus" }),
     zoomButtons(model),
