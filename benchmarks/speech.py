@@ -16,10 +16,13 @@ import tempfile
 from pathlib import Path
 from statistics import mean, median
 
+import numpy as np
+
 from benchmarks.speech_sentences import FOR_TUNING, MEASURED
 from benchmarks.workbench import DATA, bench_context, count_units, ignore_progress, timed
+from caterpillar.analysis.analyser import analyse_file
 from caterpillar.formats.transcripts import read_transcript_table
-from caterpillar.services import ingest, syntheses, synthesise
+from caterpillar.services import ingest, syntheses, synthesise, targets
 from caterpillar.services.sidecars import Sidecar
 from caterpillar.services.speech.text_targets import add_text_target
 
@@ -27,6 +30,7 @@ ARCTIC = DATA / "speech/cmu_arctic_slt"
 CORPUS = "slt"
 FESTIVAL_VOICES = ("kal_diphone", "cmu_us_slt_arctic_hts")
 OWN_SENTENCES = 10
+DUBBED_SENTENCES = 8
 
 
 def add_voice(context, transcripts):
@@ -40,10 +44,10 @@ def add_voice(context, transcripts):
         ingest.analyse_sound(context, added.job.arguments, ignore_progress)
 
 
-def say(context, text, path, recipe=None):
+def say(context, text, path, recording_id=None):
     """Gives the report's units."""
-    target = add_text_target(context, text, CORPUS).target
-    requested = synthesise.request_synthesis(context, target.id, CORPUS, None, recipe or {})
+    target = add_text_target(context, text, CORPUS, None, recording_id).target
+    requested = synthesise.request_synthesis(context, target.id, CORPUS, None, {})
     synthesise.run_synthesis(context, requested.job.arguments, ignore_progress)
     shutil.copy(syntheses.rendered_wav(context, requested.synthesis.id), path)
     return syntheses.get_report(context, requested.synthesis.id)["units"]
@@ -58,6 +62,17 @@ def own_share(units, name):
 def festival(voice, text, path):
     command = ["text2wave", "-eval", f"(voice_{voice})", "-o", path]
     subprocess.run(command, input=text, text=True, check=True)
+
+
+def pitch_agreement(context, text, model, path):
+    """Says the text with the prosody of kal, and gives the correlation of the two pitches."""
+    festival(FESTIVAL_VOICES[0], text, model)
+    with model.open("rb") as file:
+        say(context, text, path, targets.add_target(context, file, model.name).id)
+    curves = [analyse_file(each, ["pitch"]).values["pitch"].ravel() for each in (model, path)]
+    pitches = np.array([curve[: min(map(len, curves))] for curve in curves])
+    is_voiced = np.all(np.abs(pitches - np.nanmedian(pitches, axis=1)[:, None]) < 9, axis=0)
+    return np.corrcoef(pitches[:, is_voiced])[0, 1]
 
 
 def words(text):
@@ -113,6 +128,9 @@ def main():
             for text, path in zip(sentences, paths, strict=True):
                 festival(voice, text, path)
             judge(options.judge, f"Festival {voice}", sentences, paths)
+        paragraph = " ".join(sentences[:DUBBED_SENTENCES])
+        print(f"Dubbing: pitch correlation {pitch_agreement(context, paragraph, *paths[:2]):.2f}")
+        judge(options.judge, "Dubbing", [paragraph], paths[1:2])
 
 
 if __name__ == "__main__":

@@ -51,10 +51,10 @@ _SPEECH: Mapping[str, Any] = {
         "position_in_word": 0.03,
         "position_in_sentence": 0.02,
         "part_of_speech": 0.02,
-        "duration": 0.3,
+        "duration": 0.5,
         "pitch": 0.05,
         "log_energy": 0.5,
-        "mfcc": 2.0,
+        "mfcc": 1.0,
         "confidence": 0.1,
     },
     "distances": {
