@@ -1,7 +1,7 @@
 """The files that come with a sound. A new kind is an entry in KINDS, and a part of the upload."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, BinaryIO
 
 from sqlalchemy import Row
@@ -10,7 +10,7 @@ from caterpillar.analysis.segmentation.spoken import PREDICTED
 from caterpillar.errors import NotFoundError, UnreadableFileError
 from caterpillar.formats.labels import read_labels
 from caterpillar.formats.scores import read_score
-from caterpillar.formats.transcripts import read_transcript
+from caterpillar.formats.transcripts import is_transcript, read_transcript
 from caterpillar.services import names
 from caterpillar.services.context import Context
 from caterpillar.speech.voice.label_files import holds_phones
@@ -64,6 +64,18 @@ class Sidecar:
                 fix=error.fix,
             )
         return None
+
+
+def told_apart(given: Sequence[Sidecar]) -> list[Sidecar]:
+    """A `.txt` file may be either, so labels that are running text count as the transcript."""
+    if any(sidecar.kind == TRANSCRIPT for sidecar in given):
+        return list(given)
+    return [
+        replace(sidecar, kind=TRANSCRIPT)
+        if sidecar.kind == LABELS and sidecar.fault() and is_transcript(sidecar.content)
+        else sidecar
+        for sidecar in given
+    ]
 
 
 def usual_modes(stored: Sequence[Row[Any]]) -> list[str]:

@@ -1,5 +1,6 @@
 """`caterpillar phones`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -82,3 +83,17 @@ def check(
     for warning in result["warnings"]:
         warn(warning)
     say(f"Suspect: {result['suspect_count']:,} of {count(result['checked'], 'label')}.")
+
+
+@phones.command()
+def export(
+    corpus: Corpus,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER", help="Made if new.")],
+    server: Server = None,
+) -> None:
+    """Write each sound's words and phones as a TextGrid. Existing files are left as they are."""
+    from caterpillar.cli.phone_files import save_textgrids
+
+    with connect(server) as client:
+        written, kept = save_textgrids(client, corpus, output)
+    say(f"Wrote {count(written, 'TextGrid')}." + (f" Already there: {kept:,}." if kept else ""))

@@ -11,7 +11,7 @@ from caterpillar.speech.phones import SILENCE
 from caterpillar.store import voice_models
 
 # More hardly moves a boundary, and a request waits for this.
-_QUICK_MINUTES = 5
+_QUICK_MINUTES = 3
 
 
 def stored_phone_model(context: Context, corpus: str, name: str | None) -> PhoneModel | None:

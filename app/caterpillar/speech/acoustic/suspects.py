@@ -9,7 +9,7 @@ import numpy as np
 from caterpillar.errors import InvalidInputError
 from caterpillar.speech.acoustic.confidence import confidences, phone_posteriors
 from caterpillar.speech.acoustic.features import HOP, Floats
-from caterpillar.speech.acoustic.forced import force_align
+from caterpillar.speech.acoustic.forced import align_phones
 from caterpillar.speech.acoustic.model import PhoneModel
 from caterpillar.speech.acoustic.segments import Segment
 
@@ -64,7 +64,7 @@ def _shifts(
     model: PhoneModel, frames: Floats, labels: Sequence[Segment], offset: float
 ) -> list[float]:
     try:
-        found = force_align(model, frames, [[[s.phone]] for s in labels], optional_pauses=False)
+        found = align_phones(model, frames, [each.phone for each in labels])
     except InvalidInputError:  # The labels are too dense to align.
         return [0.0] * len(labels)
     return [offset + ours.start - given.start for ours, given in zip(found, labels, strict=True)]
