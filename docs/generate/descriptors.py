@@ -42,6 +42,8 @@ def _kind(descriptor: Descriptor) -> str:
         facts.append(descriptor.datatype)
     if descriptor.width > 1:
         facts.append(f"{descriptor.width} elements")
+    if descriptor.is_on_demand:
+        facts.append("on demand")
     if descriptor.nullable:
         facts.append("optional")
     return ", ".join(facts)

@@ -18,6 +18,8 @@ FILTER_SECONDS = 0.128
 LOADING = 0.02
 _STAGES = 4
 _HIGHEST_VOICE = 640
+# Seconds. The thesis's 2 ms fill most of a high voice's period, and give a filter that only rings.
+_PULSE_HALF_LIFE = 1e-4
 
 
 def blind_filter(signal: Floats, sample_rate: int) -> Floats:
@@ -79,10 +81,7 @@ def glottal_pulses(signal: Floats, sample_rate: int) -> Floats:
         while spikes and edges[spikes[-1]] < edges[spike] * (1 - (spike - spikes[-1]) / ramp):
             spikes.pop()
         spikes.append(int(spike))
-    if not spikes:
-        return np.zeros(len(signal))
     heights = np.full(len(signal), -np.inf)
-    heights[spikes] = np.log2(np.log1p(edges[spikes] / np.median(edges[spikes])))
-    halvings = 500 * times  # To 1/32 in 10 ms.
-    tails = np.exp2(np.maximum.accumulate(heights + halvings) - halvings)
-    return np.asarray(tails / tails.max())
+    heights[spikes] = 0
+    halvings = times / _PULSE_HALF_LIFE
+    return np.asarray(np.exp2(np.maximum.accumulate(heights + halvings) - halvings))

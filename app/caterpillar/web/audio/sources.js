@@ -71,6 +71,13 @@ export class SourceCache {
     }
   }
 
+  /** For a sound whose audio has changed. @param {Source} source */
+  forget(source) {
+    for (const [key, buffer] of this.#buffers) {
+      if (key.startsWith(`${source}/`) && this.#buffers.delete(key)) this.bytes -= bytesOf(buffer);
+    }
+  }
+
   /** @param {Source} source @param {number} chunk */
   async #fetch(source, chunk) {
     const stretch = { start: chunk * CHUNK, end: (chunk + 1) * CHUNK + OVERLAP };

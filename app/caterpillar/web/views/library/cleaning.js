@@ -2,6 +2,7 @@
 
 import { send } from "../../api/client.js";
 import { follow } from "../../api/jobs.js";
+import { sources } from "../../audio/sources.js";
 import { checkbox, field, select } from "../../ui/controls.js";
 import { ask } from "../../ui/dialogs.js";
 import { div, h } from "../../ui/dom.js";
@@ -60,6 +61,7 @@ export function askToClean(library, ids) {
         const { job } = await send("POST", `sounds/${id}/cleaning`, form);
         const result =
           job && (await follow(job, ({ progress }) => (bar.value = (done + progress) / ids.length)));
+        sources.forget(id);
         for (const warning of result?.warnings ?? []) toast(warning);
       }
     } finally {

@@ -2,6 +2,7 @@
 
 import { ProblemError, send } from "../../api/client.js";
 import { follow } from "../../api/jobs.js";
+import { sources } from "../../audio/sources.js";
 import { Value } from "../../ui/value.js";
 import { alignWaiting, aligning } from "./phones.js";
 
@@ -108,13 +109,14 @@ async function sendWaiting() {
 }
 
 /** @param {Upload} upload @param {SoundAdded} added */
-async function analyse(upload, { job, warnings }) {
+async function analyse(upload, { sound, job, warnings }) {
   const result =
     job &&
     (await follow(job, ({ id, status, progress }) =>
       change(upload, { jobId: id, progress, stage: status === "queued" ? "queued" : "analysing" }),
     ));
   if (result?.awaits_phones) awaitingPhones.add(upload.corpus);
+  sources.forget(sound.id); // Adding it again may have cleaned it.
   change(upload, { stage: "done", progress: 1, note: (result?.warnings ?? warnings).join(" ") });
 }
 
