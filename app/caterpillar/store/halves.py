@@ -29,15 +29,10 @@ def mark_halves(
     sql = FeatureSql(catalogue)
     is_sound = bridges.where(sql)
     half, bridge = text_sql(options.type or ""), text_sql(options.bridge_type or "")
+    names = connection.execute(text("SELECT * FROM pool LIMIT 0")).keys()
+    kept = ", ".join(name for name in names if name != "passes")
     connection.execute(
         text(f"""
-            -- These hide the kept tables, which other selections share.
-            CREATE TEMPORARY TABLE pool ON COMMIT DROP AS TABLE pool;
-            CREATE TEMPORARY TABLE pool_link ON COMMIT DROP AS TABLE pool_link;
-            CREATE INDEX ON pool (rank);
-            CREATE INDEX ON pool_link (previous);
-            ANALYZE pool (rank, id, type), pool_link;
-
             CREATE TEMPORARY TABLE pool_parent ON COMMIT DROP AS
             SELECT pool.rank, pool.id, parent.id AS parent_id, parent.type,
                    parent.type = {bridge} AS is_bridge,
@@ -45,7 +40,6 @@ def mark_halves(
             FROM pool JOIN parent_unit ON child_id = pool.id AND kind = 'given'
             JOIN unit parent ON parent.id = parent_id
             WHERE pool.type = {half};
-            CREATE INDEX ON pool_parent (rank);
             ANALYZE pool_parent;
 
             CREATE TEMPORARY TABLE pool_bridge ON COMMIT DROP AS
@@ -55,19 +49,23 @@ def mark_halves(
               AND EXISTS (SELECT FROM {sql.tables()} WHERE unit.id = parent_id AND {is_sound});
             ANALYZE pool_bridge;
 
-            ALTER TABLE pool ADD COLUMN IF NOT EXISTS passes boolean[];
-            UPDATE pool SET passes = passes || (
-                SELECT ARRAY[bool_or(is_first) IS NOT FALSE, bool_and(is_first) IS NOT TRUE]
-                FROM pool_parent WHERE rank = pool.rank AND NOT is_bridge
-            );
+            -- These hide the kept tables, which other selections share.
+            CREATE TEMPORARY TABLE pool ON COMMIT DROP AS
+            SELECT {kept}, {"passes ||" if "passes" in names else ""}
+                   ARRAY[opens IS NOT FALSE, only_opens IS NOT TRUE] AS passes
+            FROM pool LEFT JOIN (
+                SELECT rank, bool_or(is_first) AS opens, bool_and(is_first) AS only_opens
+                FROM pool_parent WHERE NOT is_bridge GROUP BY rank
+            ) sides USING (rank);
 
-            DELETE FROM pool_link link
-            WHERE EXISTS (
-                SELECT FROM pool_parent WHERE rank = link.previous AND NOT (is_first OR is_bridge)
-            ) AND NOT EXISTS (
-                SELECT FROM pool_bridge
-                WHERE (previous, following) = (link.previous, link.following)
-            )
+            CREATE TEMPORARY TABLE pool_link ON COMMIT DROP AS
+            SELECT DISTINCT link.* FROM pool_link link
+            LEFT JOIN pool_bridge USING (previous, following)
+            LEFT JOIN pool_parent closing ON rank = link.previous AND NOT (is_first OR is_bridge)
+            WHERE closing.rank IS NULL OR pool_bridge.parent_id IS NOT NULL;
+            CREATE INDEX ON pool (rank);
+            CREATE INDEX ON pool_link (previous);
+            ANALYZE pool (rank, id, type), pool_link
         """)
     )
     numbers = {name: place for place, name in enumerate(SIDE_FILTERS, len(pool.filter_numbers) + 1)}

@@ -98,6 +98,7 @@
  * @property {string} name
  * @property {number} duration
  * @property {string[]} [taken_features]
+ * @property {number | null} [parent_id]
  */
 
 /** @typedef {Record<string, any>} Recipe */

@@ -20,7 +20,8 @@ const HINT = "The corpus must be a voice. Phones go between slashes, as in /h @ 
 /** It starts from the text that is shown, if any. @param {Composition} model */
 export async function typeText(model) {
   const { target } = model.scene.now;
-  const original = target.kind === "text" && (await request(url(`targets/${target.id}/original`)));
+  const isTyped = target.kind === "text" && !target.parent_id;
+  const original = isTyped && (await request(url(`targets/${target.id}/original`)));
   const value = original ? await original.text() : "";
   const text = h("textarea", { rows: 5, required: true, value });
   let recording = "";
