@@ -27,6 +27,7 @@ def pages(server):
         "first page of units": ("/v1/units", FIELDS),
         "a page near the end": ("/v1/units", deep),
         "a filtered page": ("/v1/units", {**FIELDS, "where": ["f0>220", "loudness>1"]}),
+        "a filter on a value made on demand": ("/v1/units", {**FIELDS, "where": "loudness.std>0"}),
         "units of one sound": ("/v1/units", {**FIELDS, "corpus": "sound:0-1.flac"}),
         "page of sounds": ("/v1/sounds", {"corpus": "all", "limit": 5}),
         "corpora": ("/v1/corpora", {}),

@@ -90,6 +90,18 @@ def corpus_scope(connection: Connection, corpus: str) -> Scope:
     return visible_scope(connection).narrowed(members)
 
 
+def holds_any_sql(connection: Connection, corpus: str) -> str:
+    """Whether the expression has a unit of the row `sound`, without a look at other sounds."""
+    conditions = " AND ".join(corpus_scope(connection, corpus).conditions)
+    held = f"EXISTS (SELECT FROM unit WHERE base_file_id = sound.id AND {conditions} OFFSET 0)"
+    try:
+        ids = ids_sql(row.id for row in _classes_named(connection, corpus, None))
+    except NotFoundError:
+        return held
+    tallied = f"SELECT base_file_id FROM corpus_tally WHERE corpus_id = ANY ({ids})"
+    return f"CASE WHEN sound.id IN ({tallied}) THEN {held} ELSE false END"
+
+
 def find_class(
     connection: Connection, name: str, kind: str | None = None, *, exactly: bool = False
 ) -> int:

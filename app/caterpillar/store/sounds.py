@@ -12,7 +12,7 @@ from caterpillar.store.access import owned_sql, require_own, visible_unit_sql
 from caterpillar.store.blobs import Blob
 from caterpillar.store.literals import text_sql
 from caterpillar.store.models import BaseFile
-from caterpillar.store.scope import NOT_ON_DEMAND, corpus_scope
+from caterpillar.store.scope import NOT_ON_DEMAND, holds_any_sql
 from caterpillar.store.text_search import contains_sql
 
 
@@ -134,12 +134,9 @@ def list_sounds(
     if search.name_contains is not None:
         conditions.append(contains_sql("sound.name", search.name_contains))
     if search.corpus is not None:
-        in_corpus = " AND ".join(corpus_scope(connection, search.corpus).conditions)
+        held = holds_any_sql(connection, search.corpus)
         # A sound joins its corpus once it is analysed; until then only its job names the corpus.
-        conditions.append(f"""sound.id IN (
-            SELECT base_file_id FROM unit JOIN base_file sound ON sound.id = base_file_id
-            WHERE base_file_id > :after AND {in_corpus}
-            UNION
+        conditions.append(f"""({held} OR sound.id IN (
             SELECT base_file_id FROM job
             JOIN corpus_only ON arguments -> 'corpus_id' = to_jsonb(corpus_only.id)
             WHERE job.status <> 'succeeded' AND corpus_only.name = {text_sql(search.corpus)}
@@ -147,7 +144,7 @@ def list_sounds(
                   SELECT FROM unit
                   WHERE unit.base_file_id = job.base_file_id AND type <> 'representant'
               )
-        )""")
+        ))""")
     query = (
         f"SELECT * FROM ({_described(connection)}) sound WHERE {' AND '.join(conditions)}"
         " ORDER BY sound.id LIMIT :count"

@@ -51,6 +51,9 @@ def page_of_places(
         f"SELECT {', '.join(['unit.id', *keys])} FROM {sql.tables()} WHERE {where}"
         f" ORDER BY {', '.join([*directions, '1'])} LIMIT {count}"
     )
+    if not order:
+        # A merge would read the corpus from its start, however far on the page is.
+        connection.execute(text("SET LOCAL enable_mergejoin = off"))
     return [Place(row[0], tuple(row[1:])) for row in connection.execute(text(query))]
 
 
