@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
+from itertools import cycle
 from typing import Any
 
 from caterpillar.services.context import Context
@@ -11,7 +12,7 @@ from caterpillar.services.phones.material import USUAL_MINUTES, Recording, corpu
 from caterpillar.speech.acoustic.features import Floats
 from caterpillar.speech.acoustic.judging import impartial_models
 from caterpillar.speech.acoustic.model import PhoneModel
-from caterpillar.speech.acoustic.suspects import LEAST_CONFIDENCE, find_suspects
+from caterpillar.speech.acoustic.suspects import LEAST_CONFIDENCE, find_suspects, passages
 from caterpillar.speech.acoustic.teaching import ENOUGH_SECONDS, spoken_seconds
 from caterpillar.speech.phones import SILENCE
 from caterpillar.store import jobs
@@ -50,8 +51,9 @@ def check_phones(
     judges, warnings = ([named], []) if named else _judges(context, recordings, progress)
     found: list[dict[str, Any]] = []
     heard = hear(context, recordings, float("inf"), lambda d: progress(0.3 + 0.7 * d, "Checking"))
-    for index, (recording, frames) in enumerate(heard):
-        found += _suspects(judges[index % len(judges)], recording, frames, request.min_confidence)
+    in_turn = cycle(judges)
+    for recording, frames in heard:
+        found += _suspects(in_turn, recording, frames, request.min_confidence)
     found.sort(key=lambda item: (item["confidence"], -abs(item["shift"])))
     return {
         "checked": sum(len(each.segments) for each in recordings),
@@ -65,7 +67,7 @@ def _judges(
     context: Context, recordings: list[Recording], progress: Progress
 ) -> tuple[list[PhoneModel], list[str]]:
     heard = hear(context, recordings, USUAL_MINUTES, lambda done: progress(0.3 * done, "Listening"))
-    labelled = [(frames, each.segments) for each, frames in heard]
+    labelled = [(frames, part) for each, frames in heard for part in passages(each.segments)]
     seconds = spoken_seconds(labelled)
     warning = (
         f"With only {seconds:.0f} s of speech to learn from, many right labels are doubted too. "
@@ -75,22 +77,24 @@ def _judges(
 
 
 def _suspects(
-    model: PhoneModel, recording: Recording, frames: Floats, least_confidence: float
+    judges: Iterator[PhoneModel], recording: Recording, frames: Floats, least_confidence: float
 ) -> Iterator[dict[str, Any]]:
     assert recording.labels is not None
-    segments = recording.segments
-    for suspect in find_suspects(model, frames, segments, least_confidence):
-        label = segments[suspect.index]
-        yield {
-            "unit_id": recording.labels.unit_ids[suspect.index],
-            "sound_id": recording.sound.id,
-            "sound": recording.sound.name,
-            "start": label.start,
-            "end": label.end,
-            "phone": label.phone,
-            "is_predicted": recording.labels.is_predicted,
-            "reason": suspect.reason,
-            "heard": suspect.heard,
-            "confidence": suspect.confidence,
-            "shift": suspect.shift,
-        }
+    first = 0
+    for passage in passages(recording.segments):
+        for suspect in find_suspects(next(judges), frames, passage, least_confidence):
+            label = passage[suspect.index]
+            yield {
+                "unit_id": recording.labels.unit_ids[first + suspect.index],
+                "sound_id": recording.sound.id,
+                "sound": recording.sound.name,
+                "start": label.start,
+                "end": label.end,
+                "phone": label.phone,
+                "is_predicted": recording.labels.is_predicted,
+                "reason": suspect.reason,
+                "heard": suspect.heard,
+                "confidence": suspect.confidence,
+                "shift": suspect.shift,
+            }
+        first += len(passage)

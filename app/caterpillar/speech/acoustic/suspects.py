@@ -15,13 +15,13 @@ from caterpillar.speech.acoustic.segments import Segment
 
 LEAST_CONFIDENCE = 0.01
 LARGEST_SHIFT = 0.08
-_PHONES_AT_ONCE = 200
+_PHONES_IN_A_PASSAGE = 60
 
 
 @dataclass(frozen=True)
 class Suspect:
     index: int
-    """Among the labels."""
+    """In its passage."""
     reason: Literal["phone", "time"]
     confidence: float
     heard: str | None
@@ -30,23 +30,27 @@ class Suspect:
     """Seconds by which forced alignment would move its start."""
 
 
+def passages(labels: Sequence[Segment]) -> list[Sequence[Segment]]:
+    """A recording's labels in pieces as long as a sentence, so that each can judge the others."""
+    firsts = range(0, len(labels), _PHONES_IN_A_PASSAGE)
+    return [labels[first : first + _PHONES_IN_A_PASSAGE] for first in firsts]
+
+
 def find_suspects(
     model: PhoneModel,
     frames: Floats,
     labels: Sequence[Segment],
     least_confidence: float = LEAST_CONFIDENCE,
 ) -> list[Suspect]:
-    """`labels` are in order. One shorter than a frame is judged by the frame that it is in."""
+    """In one of the recording's `passages`."""
     times = np.round(np.array([(each.start, each.end) for each in labels]) / HOP).astype(np.intp)
     starts = np.clip(times[:, 0], 0, len(frames) - 1)
     ends = np.clip(times[:, 1], starts + 1, len(frames))
-    posteriors = phone_posteriors(model, frames, starts, ends)
+    first, names = int(starts[0]), [*model.phones, None]
+    frames = frames[first : ends.max()]
+    posteriors = phone_posteriors(model, frames, starts - first, ends - first)
     sure = confidences(posteriors, np.array([model.row(each.phone) for each in labels]))
-    names, shifts = [*model.phones, None], np.zeros(len(labels))
-    for first in range(0, len(labels), _PHONES_AT_ONCE):
-        part = slice(first, first + _PHONES_AT_ONCE)
-        start, end = starts[first], ends[part].max()
-        shifts[part] = _shifts(model, frames[start:end], labels[part], start * HOP)
+    shifts = _shifts(model, frames, labels, first * HOP)
     is_misplaced = np.abs(shifts) > LARGEST_SHIFT
     return [
         Suspect(

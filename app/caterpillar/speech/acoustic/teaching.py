@@ -1,7 +1,7 @@
 """A phone model from whatever is known of some recordings, and how well they then fit it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -28,11 +28,20 @@ _TYPICAL_OVER_LEAST_FIT = 4 / 3
 @dataclass(frozen=True)
 class Taught:
     model: PhoneModel
-    judges: Mapping[int, PhoneModel]
-    """For each transcribed recording, a model that has not heard it."""
     seconds: float
     """Of speech, without pauses."""
-    warnings: list[str]
+    judges: Mapping[int, PhoneModel] = field(default_factory=dict)
+    """For each transcribed recording, a model that has not heard it."""
+    misfits: Sequence[int] = ()
+    """Those that do not fit their transcripts, and so taught nothing."""
+
+    @property
+    def warnings(self) -> list[str]:
+        warning = (
+            f"The phone model learned from only {self.seconds:.0f} s of speech, so its labels are "
+            f"rough. It wants {ENOUGH_SECONDS} s, which is about 40 sentences."
+        )
+        return [warning] if self.seconds < ENOUGH_SECONDS else []
 
 
 def teach(
@@ -47,7 +56,7 @@ def teach(
     if not has_seed:
         _require_enough(given_seconds + HOP * sum(len(each.frames) for each in utterances))
     if not utterances:
-        return _taught(train_on_labels(labelled, SILENCE), {}, given_seconds)
+        return Taught(train_on_labels(labelled, SILENCE), given_seconds)
     model = train_from_words(utterances, labelled, progress)
     paths = best_paths(model, utterances)
     aligned: list[Labelled] = [
@@ -56,19 +65,16 @@ def teach(
     ]
     judges = impartial_models([*aligned, *labelled], SILENCE)[: len(aligned)]
     seconds = given_seconds + spoken_seconds(aligned)
+    fits = [fit(judged(judge, *each)) for judge, each in zip(judges, aligned, strict=True)]
     if not has_seed:
         _require_enough(seconds)
-        fits = [fit(judged(judge, *each)) for judge, each in zip(judges, aligned, strict=True)]
         _require_fit(float(np.median(fits)), least_fit * _TYPICAL_OVER_LEAST_FIT)
-    return _taught(model, dict(zip(transcribed, judges, strict=True)), seconds)
-
-
-def _taught(model: PhoneModel, judges: Mapping[int, PhoneModel], seconds: float) -> Taught:
-    warning = (
-        f"The phone model learned from only {seconds:.0f} s of speech, so its labels are rough. "
-        f"It wants {ENOUGH_SECONDS} s, which is about 40 sentences."
-    )
-    return Taught(model, judges, seconds, [warning] if seconds < ENOUGH_SECONDS else [])
+    misfits = [key for key, own in zip(transcribed, fits, strict=True) if own < least_fit]
+    if misfits:
+        # A model that has learned a wrong transcript would later accept it.
+        fitting = [each for each, own in zip(aligned, fits, strict=True) if own >= least_fit]
+        model = train_on_labels([*labelled, *fitting], SILENCE)
+    return Taught(model, seconds, dict(zip(transcribed, judges, strict=True)), misfits)
 
 
 def spoken_seconds(recordings: Sequence[Labelled]) -> float:

@@ -6,7 +6,7 @@ import { Value } from "../ui/value.js";
 
 /** @import { Unit } from "../api/types.js" */
 
-const FIELDS = "level,pitch,spectral_centroid,label";
+const FIELDS = "level,pitch,spectral_centroid,label,confidence";
 const nextRequest = latestOnly();
 
 export const selectedUnit = new Value(/** @type {Unit | null} */ (null));

@@ -19,7 +19,7 @@ class PhoneOptions(ModelOptions):
     transcripts: bool = True
     """Whether recordings that have only a transcript teach too."""
     min_fit: float = Field(LEAST_FIT, ge=0, le=0.7)
-    """Without labels, training fails if the typical transcript fits worse than 4/3 of this."""
+    """A recording that fits its transcript worse than this is left out."""
 
 
 def train(material: Material[PhoneOptions, PhoneModel]) -> Trained:
@@ -45,10 +45,15 @@ def train(material: Material[PhoneOptions, PhoneModel]) -> Trained:
     )
     metrics = {
         "labelled_recordings": len(lessons.labelled),
-        "transcribed_recordings": len(lessons.transcribed),
+        "transcribed_recordings": len(lessons.transcribed) - len(taught.misfits),
         "speech_seconds": round(taught.seconds, 1),
     }
-    warnings = [*taught.warnings, *lessons.left_out[:_MOST_WARNINGS]]
+    left_out = lessons.left_out + [
+        f"{each.sound.name} was left out. It does not sound like its transcript."
+        for each in recordings
+        if each.sound.id in taught.misfits
+    ]
+    warnings = [*taught.warnings, *left_out[:_MOST_WARNINGS]]
     return Trained(model_to_bytes(taught.model), metrics, warnings)
 
 

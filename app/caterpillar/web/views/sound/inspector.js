@@ -58,6 +58,8 @@ function editor(model, piece) {
     { class: "muted" },
     "It leaves every corpus. The sound itself stays whole.",
   );
+  const isPredicted = model.cuts.some((cut) => cut.id === piece.cut && cut.segment === "predicted");
+  const confidence = Number(selectedUnit.now?.values.confidence).toFixed(2);
   const confirm = () =>
     ask("Delete this unit?", [warning], "Delete", () => remove(model, piece), { danger: true });
   return [
@@ -67,6 +69,7 @@ function editor(model, piece) {
       field("End (s)", time("end")),
       field("Label", label),
     ),
+    isPredicted && h("p", { class: "muted" }, `Predicted, with a confidence of ${confidence}.`),
     div(
       "row",
       button("Zoom to it", () => model.frame(piece)),
