@@ -8,6 +8,7 @@ import soundfile
 from scipy.io import wavfile
 
 from caterpillar.audio.decode import probe, read_audio, read_blocks, read_spans
+from caterpillar.audio.inspection import damage_warnings
 from caterpillar.errors import UnreadableFileError
 
 RATE = 44100
@@ -26,11 +27,11 @@ def sweeps(seconds=4):
 
 
 def write(path, samples, kind):
-    if kind in SNDFILE_FORMATS:
-        container, subtype = SNDFILE_FORMATS[kind]
+    if kind in SNDFILE_FORMATS or kind in ("w64", "caf"):
+        container, subtype = SNDFILE_FORMATS.get(kind, (kind.upper(), "PCM_16"))
         soundfile.write(path, samples, RATE, subtype, format=container)
         return path
-    container, codec = FFMPEG_FORMATS[kind]
+    container, codec = ("wv", kind) if kind == "wavpack" else FFMPEG_FORMATS[kind]
     with av.open(path, "w", format=container) as output:
         stream = output.add_stream(codec, rate=RATE)
         frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), "flt", "stereo")
@@ -126,9 +127,10 @@ def test_tags(test_data, suffix):
 
 def test_samples_that_are_not_finite_become_zero(tmp_path):
     path = tmp_path / "broken.wav"
-    soundfile.write(path, np.array([0.5, np.nan, np.inf, -np.inf, 2]), RATE, "FLOAT")
+    soundfile.write(path, np.array([0.5, np.nan, np.inf, -1e30, 2]), RATE, "FLOAT")
     assert read_audio(path).samples[:, 0].tolist() == [0.5, 0, 0, 0, 2]
     assert read_spans(path, [(0, 3)])[0][:, 0].tolist() == [0.5, 0, 0]
+    assert damage_warnings(path)[0].endswith("set to 0: 3.")
 
 
 @pytest.mark.parametrize("read", [probe, read_audio])
@@ -150,11 +152,33 @@ def test_an_unreadable_file_names_the_cause_and_not_the_path(tmp_path, read, mak
     assert "blob" not in str(raised.value.problem())
 
 
-def test_a_flac_file_that_is_cut_short_is_refused(tmp_path):
-    path = write(tmp_path / "blob", sweeps(), "flac")
-    path.write_bytes(path.read_bytes()[:50_000])
-    with pytest.raises(UnreadableFileError, match="cut short"):
-        read_audio(path)
+@pytest.mark.parametrize("kind", ["wav", "adpcm", "flac", "vorbis", "mp3", "w64", "caf", "wavpack"])
+def test_a_file_that_is_cut_short_gives_what_it_holds_and_a_warning(tmp_path, kind):
+    path = write(tmp_path / "blob", sweeps(), kind)
+    whole, data = read_audio(path).samples, path.read_bytes()
+    # Taggers append this to any format.
+    path.write_bytes(data + b"TAG" + bytes(125))
+    assert np.array_equal(read_audio(path).samples[: len(whole)], whole)
+    assert damage_warnings(path) == []
+
+    path.write_bytes(data[: len(data) * 2 // 3])
+    samples = read_audio(path).samples
+    assert len(whole) / 3 < len(samples) == probe(path).sample_count < len(whole)
+    assert np.array_equal(samples[:-4096], whole[: len(samples) - 4096])
+    assert "cut short" in damage_warnings(path)[0]
+
+
+@pytest.mark.parametrize("kind", ["flac", "aac", "wavpack"])
+def test_what_follows_a_damaged_stretch_keeps_its_time(tmp_path, kind):
+    path = write(tmp_path / "blob", sweeps(), kind)
+    whole, data = read_audio(path).samples, bytearray(path.read_bytes())
+    data[len(data) // 2 : len(data) // 2 + 1000] = bytes(1000)
+    path.write_bytes(data)
+    samples = read_audio(path).samples
+    assert len(samples) == len(whole) == probe(path).sample_count
+    np.testing.assert_allclose(samples[-RATE:], whole[-RATE:], atol=0.03)
+    assert np.array_equal(read_spans(path, [(RATE, 3 * RATE)])[0], samples[RATE : 3 * RATE])
+    assert "Silence stands for" in damage_warnings(path)[0]
 
 
 def test_a_playlist_does_not_lead_to_another_file(tmp_path):

@@ -1,7 +1,7 @@
 """Reads audio files, recognised by their content, as float32 (frames, channels)."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from caterpillar.audio.sndfile_decoder import SndfileDecoder
-from caterpillar.audio.types import Audio, AudioInfo, Samples
+from caterpillar.audio.types import Audio, AudioInfo, Damage, Samples
 from caterpillar.errors import UnreadableFileError
 
 __all__ = ["Audio", "AudioInfo", "open_blocks", "probe", "read_audio", "read_blocks", "read_spans"]
@@ -25,6 +25,7 @@ class Decoder(Protocol):
 
     header: AudioInfo
     seeks_exactly: bool
+    damage: Damage
 
     def blocks(self, frames: int) -> Iterator[Samples]: ...
 
@@ -60,22 +61,43 @@ def read_audio(path: Path | str) -> Audio:
 def read_spans(path: Path | str, spans: Sequence[tuple[int, int]]) -> list[Samples]:
     """The samples [start, end) of each span, with zeros where it lies outside the sound."""
     with _open(path) as decoder:
+        if not (isinstance(decoder, SndfileDecoder) and decoder.seeks_exactly):
+            return _spans_in_passing(decoder, spans)
+        with suppress(UnreadableFileError):
+            return [_span_by_seeking(decoder, start, end) for start, end in spans]
+    # Only reading from the start gets past a damaged stretch.
+    with _open(path) as decoder:
+        return _spans_in_passing(decoder, spans)
+
+
+def find_damage(path: Path | str) -> tuple[float, Damage]:
+    """The seconds that the file holds, and its faults. It is decoded unless it can hide none."""
+    with _open(path) as decoder:
         header = decoder.header
-        pieces = [np.zeros((end - start, header.channels), np.float32) for start, end in spans]
-        if isinstance(decoder, SndfileDecoder) and decoder.seeks_exactly:
-            for (start, end), piece in zip(spans, pieces, strict=True):
-                first, last = max(start, 0), min(end, header.sample_count)
-                if first < last:
-                    _paste(_finite(decoder.read(last - first, first)), first, piece, start)
-        elif spans:
-            starts, ends = np.array(spans).T
-            position = 0
-            for block in _blocks(decoder):
-                for index in np.flatnonzero((starts < position + len(block)) & (ends > position)):
-                    _paste(block, position, pieces[index], starts[index])
-                position += len(block)
-                if position >= ends.max():
-                    break
+        if decoder.seeks_exactly and header.sample_type != "float" and header.format != "flac":
+            return header.duration, decoder.damage
+        return sum(map(len, _blocks(decoder))) / header.sample_rate, decoder.damage
+
+
+def _span_by_seeking(decoder: SndfileDecoder, start: int, end: int) -> Samples:
+    piece = np.zeros((end - start, decoder.header.channels), np.float32)
+    first, last = max(start, 0), min(end, decoder.header.sample_count)
+    if first < last:
+        _paste(_mended(decoder.read(last - first, first), decoder.damage), first, piece, start)
+    return piece
+
+
+def _spans_in_passing(decoder: Decoder, spans: Sequence[tuple[int, int]]) -> list[Samples]:
+    pieces = [np.zeros((end - start, decoder.header.channels), np.float32) for start, end in spans]
+    if spans:
+        starts, ends = np.array(spans).T
+        position = 0
+        for block in _blocks(decoder):
+            for index in np.flatnonzero((starts < position + len(block)) & (ends > position)):
+                _paste(block, position, pieces[index], starts[index])
+            position += len(block)
+            if position >= ends.max():
+                break
     return pieces
 
 
@@ -109,15 +131,17 @@ def _blocks(decoder: Decoder) -> Iterator[Samples]:
     is_empty = True
     for block in decoder.blocks(BLOCK_FRAMES):
         is_empty = False
-        yield _finite(block)
+        yield _mended(block, decoder.damage)
     if is_empty:
         raise UnreadableFileError("The file holds no audio samples.")
 
 
-def _finite(samples: Samples) -> Samples:
+def _mended(samples: Samples, damage: Damage) -> Samples:
+    """With zeros for samples that are not numbers, or larger than any scale."""
     if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
-        np.nan_to_num(samples, copy=False, nan=0, posinf=0, neginf=0)
-        np.clip(samples, -_LARGEST_SAMPLE, _LARGEST_SAMPLE, out=samples)
+        is_bad = ~(np.abs(samples) <= _LARGEST_SAMPLE)
+        damage.bad_samples += int(is_bad.sum())
+        samples[is_bad] = 0
     return samples
 
 

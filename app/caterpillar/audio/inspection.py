@@ -1,17 +1,11 @@
 """What a file says about itself besides its samples: whom to credit, and whether it is whole."""
 
-import re
 from contextlib import closing
 from pathlib import Path
 
-import soundfile
-
+from caterpillar.audio.decode import find_damage
 from caterpillar.errors import UnreadableFileError
 
-# libsndfile reads what there is of a chunk, and only logs that more was promised.
-_SHORTFALL = re.compile(r"^\s*(?:data|SSND) : (\d+) \(should be (\d+)\)", re.MULTILINE)
-# A program that cannot go back to fill in the size writes one near 2 or 4 GB.
-_UNKNOWN_SIZE = 0x7F000000
 _LONGEST_CREDIT = 1000
 
 
@@ -37,12 +31,25 @@ def read_credits(path: Path) -> tuple[str | None, str | None, str | None]:
     )
 
 
-def missing_share(path: Path) -> float:
-    """How much of the audio that a WAV or AIFF header promises is not there, from 0 to 1."""
-    try:
-        match = _SHORTFALL.search(soundfile.info(path).extra_info)
-    except (soundfile.SoundFileError, TypeError, UnicodeError):
-        return 0.0
-    if match is None or not int(match[2]) < int(match[1]) < _UNKNOWN_SIZE:
-        return 0.0
-    return 1 - int(match[2]) / int(match[1])
+def damage_warnings(path: Path) -> list[str]:
+    """What was lost or mended in reading the file."""
+    seconds, damage = find_damage(path)
+    warnings = []
+    if damage.promised and seconds < damage.promised - damage.leeway:
+        warnings.append(
+            f"The file is cut short or damaged: it holds {seconds:.3f} s of the "
+            f"{damage.promised:.3f} s that its header promises."
+        )
+    elif damage.lacks_end:
+        warnings.append(f"The file seems cut short: it breaks off at {seconds:.3f} s.")
+    if damage.gaps:
+        lost = sum(length for _, length in damage.gaps)
+        warnings.append(
+            f"The file is damaged, first near {damage.gaps[0][0]:.1f} s. "
+            f"Silence stands for the {lost:.3f} s that cannot be decoded."
+        )
+    if damage.bad_samples:
+        warnings.append(
+            f"Samples that are not numbers or absurdly large were set to 0: {damage.bad_samples:,}."
+        )
+    return warnings

@@ -1,11 +1,13 @@
 """Decoding by libsndfile: WAV, AIFF, CAF, FLAC, Ogg and their kin."""
 
+import re
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import soundfile
 
-from caterpillar.audio.types import AudioInfo, Samples
+from caterpillar.audio.types import AudioInfo, Damage, Samples
 from caterpillar.errors import UnreadableFileError
 
 # The encodings in which seeking lands on exactly the samples that reading from the start gives.
@@ -21,6 +23,13 @@ _PLAIN_ENCODINGS = {
     "ALAW": (8, "alaw"),
 }
 _UNKNOWN_LENGTH = 2**62
+# libsndfile reads what there is, and only logs that more was promised. For W64 and RF64 it logs
+# only the size of the whole.
+_SHORTFALL = re.compile(
+    r"^\s*(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", re.MULTILINE
+)
+# A program that cannot go back to fill in the size writes one near 2 or 4 GB.
+_UNKNOWN_SIZES = (range(0x7F000000, 0x80001000), range(0xFF000000, 0x100001000))
 
 
 class _File(soundfile.SoundFile):  # type: ignore[misc]
@@ -30,8 +39,8 @@ class _File(soundfile.SoundFile):  # type: ignore[misc]
 
 
 class SndfileDecoder:
-    def __init__(self, file: _File) -> None:
-        self._file = file
+    def __init__(self, file: _File, path: Path) -> None:
+        self._file, self._path = file, path
         codec, _, depth = file.subtype.lower().partition("_")
         bits, sample_type = _PLAIN_ENCODINGS.get(
             file.subtype, (int(depth) if codec == "alac" else None, codec)
@@ -48,6 +57,10 @@ class SndfileDecoder:
             duration=count / file.samplerate,
             tags=file.copy_metadata(),
         )
+        log = file.extra_info
+        self.damage = Damage(
+            self.header.duration / _share_present(log), lacks_end="lacks an end-of-stream" in log
+        )
 
     @classmethod
     def open(cls, path: Path) -> "SndfileDecoder | None":
@@ -56,15 +69,21 @@ class SndfileDecoder:
             file = _File(path)
         except (soundfile.SoundFileError, TypeError, UnicodeError):  # TypeError: named *.raw
             return None
-        if file.subtype.startswith("MPEG"):
-            # libsndfile guesses an MP3's length from its first frames, and stops at the guess.
+        # libsndfile guesses an MP3's length from its first frames, and stops at the guess.
+        if file.subtype.startswith("MPEG") or (file.format == "FLAC" and not _has_its_end(file)):
             file.close()
             return None
-        return cls(file)
+        return cls(file, path)
 
     def blocks(self, frames: int) -> Iterator[Samples]:
-        while len(block := self.read(frames)):
-            yield block
+        # Reading on beyond the stated length would trip over a tag at the end of a FLAC file.
+        done, count = 0, self.header.sample_count if self.seeks_exactly else _UNKNOWN_LENGTH
+        try:
+            while done < count and len(block := self.read(min(frames, count - done))):
+                done += len(block)
+                yield block
+        except UnreadableFileError:
+            yield from self._past_damage(frames, done)
 
     def read(self, frames: int, start: int | None = None) -> Samples:
         try:
@@ -80,3 +99,32 @@ class SndfileDecoder:
 
     def close(self) -> None:
         self._file.close()
+
+    def _past_damage(self, frames: int, start: int) -> Iterator[Samples]:
+        """The samples from `start` on. libsndfile gives up at a bad frame, and FFmpeg does not."""
+        from caterpillar.audio.ffmpeg_decoder import FfmpegDecoder
+
+        with self._path.open("rb") as file, closing(FfmpegDecoder(file)) as decoder:
+            if decoder.header.channels != self.header.channels:
+                raise UnreadableFileError("The file's header is damaged.")
+            self.damage.gaps = decoder.damage.gaps
+            for block in decoder.blocks(frames):
+                if start < len(block):
+                    yield block[max(start, 0) :]
+                start -= len(block)
+
+
+def _has_its_end(file: _File) -> bool:
+    try:
+        file.seek(file.frames - 1)
+        return len(file.read(1)) == 1 and file.seek(0) == 0
+    except soundfile.LibsndfileError:
+        return False
+
+
+def _share_present(log: str) -> float:
+    if match := _SHORTFALL.search(log):
+        promised, present = int(match[1]), int(match[2])
+        if 0 < present < promised and not any(promised in sizes for sizes in _UNKNOWN_SIZES):
+            return present / promised
+    return 1.0

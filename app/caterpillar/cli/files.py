@@ -1,14 +1,15 @@
 """Reading and writing the files that a command is given, with errors that name them."""
 
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from caterpillar.cli.console import warn
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.formats.json_documents import read_json
+from caterpillar.scratch import clear_abandoned, draft_in
 
 
 def printable(path: Path | str) -> str:
@@ -37,6 +38,14 @@ def naming(path: Path) -> Iterator[None]:
         ) from None
 
 
+def warn_of_damage(audio: Path) -> None:
+    """For commands that read a sound themselves."""
+    from caterpillar.audio.inspection import damage_warnings
+
+    for warning in damage_warnings(audio):
+        warn(f"{printable(audio)}: {warning}")
+
+
 def read_json_object(path: Path) -> dict[str, Any]:
     """A JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     name = printable(path)
@@ -55,9 +64,8 @@ def check_writable(path: Path) -> None:
         if path.exists() and not os.access(path, os.W_OK):
             raise InvalidInputError(f"Cannot write {printable(path)}: it is read-only.")
         if not _is_stream(path):
-            draft = _draft_beside(path)
-            draft.touch()
-            draft.unlink()
+            with draft_in(_folder_of(path)) as draft:
+                clear_abandoned(draft.parent)
 
 
 @contextmanager
@@ -68,13 +76,10 @@ def writing(path: Path) -> Iterator[BinaryIO]:
             with path.open("wb") as file:
                 yield file
             return
-        draft = _draft_beside(path)
-        try:
-            with draft.open("xb") as file:
+        with draft_in(_folder_of(path)) as draft:
+            with draft.open("wb") as file:
                 yield file
             draft.replace(os.path.realpath(path))
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _is_stream(path: Path) -> bool:
@@ -82,8 +87,8 @@ def _is_stream(path: Path) -> bool:
     return path.exists() and not path.is_file()
 
 
-def _draft_beside(path: Path) -> Path:
-    return Path(os.path.realpath(path)).with_name(f".caterpillar-{secrets.token_hex(6)}.part")
+def _folder_of(path: Path) -> Path:
+    return Path(os.path.realpath(path)).parent
 
 
 @contextmanager

@@ -1,12 +1,15 @@
 """Turns any kind of target into the units that a selection is to match."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.segmentation import parse_segmentation
+from caterpillar.audio.inspection import damage_warnings
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.recording import RecordedSource, one_after_another, segmentation_like
@@ -32,14 +35,21 @@ _WANDERING_SAMPLE = 2000
 def load_source(
     context: Context, target: Row[Any], recipe: Recipe, progress: Callable[[float], None]
 ) -> tuple[RecordedSource | WrittenSource, list[str]]:
-    """With a line on each `?` that was filled."""
+    """With a line on each `?` that was filled, or on each fault of a recording."""
     document = load_document(context, target)
     if document is None:
-        return RecordedSource(ensure_curves(context, target.id, progress).curves), []
+        source = RecordedSource(ensure_curves(context, target.id, progress).curves)
+        return source, list(_recording_faults(context.blobs.local_path(target.content_hash)))
     if target.kind == "text":
         return SpokenSource(document, load_vocabulary(context)), []
     document, notes = fill_target(context, document, recipe)
     return WrittenSource(document, load_vocabulary(context), is_score=target.kind == "score"), notes
+
+
+@lru_cache(maxsize=64)
+def _recording_faults(blob: Path) -> tuple[str, ...]:
+    """Kept, since one target is synthesised again and again, and a blob never changes."""
+    return tuple(f"The target: {warning}" for warning in damage_warnings(blob))
 
 
 def aim(

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row
 
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.analysis.segmentation.spoken import AwaitsPhonesError
-from caterpillar.audio.inspection import missing_share, read_credits
+from caterpillar.audio.inspection import damage_warnings, read_credits
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.services import names
 from caterpillar.services.blobs import release_blobs, storing
@@ -190,12 +190,7 @@ def _cut(cutter: Cutter, arguments: Mapping[str, Any]) -> int:
 
 
 def _audio_warnings(path: Path, file: AnalysedFile) -> list[str]:
-    warnings = []
-    if share := missing_share(path):
-        warnings.append(
-            f"The file is cut short: it holds {file.curves.duration:.3f} s of the "
-            f"{file.curves.duration / (1 - share):.3f} s that its header promises."
-        )
+    warnings = damage_warnings(path)
     if not file.curves.values["hop_power"].any():
         warnings.append("The sound is silent.")
     return warnings

@@ -32,7 +32,7 @@ def _checked(name: str, kind: str, longest: int) -> str:
         raise InvalidInputError(f"The {kind} name is empty.", fix=f"Give the {kind} a name.")
     if len(name) > longest:
         raise InvalidInputError(
-            f"The {kind} name has {len(name)} characters.", allowed={"most": longest}
+            f"The {kind} name has {len(name)} characters.", received=name, allowed={"most": longest}
         )
     # macOS spells accents apart from their letters, and other systems together.
     return unicodedata.normalize("NFC", name)

@@ -10,7 +10,14 @@ import typer
 
 from caterpillar.alignment.methods import DEFAULT_METHOD, DEFAULT_MIN_FIT, METHODS, checked_method
 from caterpillar.cli.console import count, say, warn
-from caterpillar.cli.files import check_writable, naming, open_to_read, printable, writing
+from caterpillar.cli.files import (
+    check_writable,
+    naming,
+    open_to_read,
+    printable,
+    warn_of_damage,
+    writing,
+)
 from caterpillar.cli.sidecars import label_format, load_score
 from caterpillar.errors import InvalidInputError
 
@@ -70,6 +77,7 @@ def align(
     _check_ending(plot, (".png",))
     with naming(audio):
         signal = read_signal(audio)
+    warn_of_damage(audio)
     alignment = aligner.align(signal, written, method, **options)
     fit.check_fit(alignment, min_fit, "If it is the right one, add --min-fit 0.")
 

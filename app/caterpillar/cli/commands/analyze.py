@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from caterpillar.cli.console import count
-from caterpillar.cli.files import check_writable, open_to_read, printable, writing
+from caterpillar.cli.files import (
+    check_writable,
+    naming,
+    open_to_read,
+    printable,
+    warn_of_damage,
+    writing,
+)
 from caterpillar.errors import InvalidInputError
 
 
@@ -31,7 +38,9 @@ def analyze(
         raise InvalidInputError(
             f"Writing {printable(output)} would overwrite the sound.", fix="Try -o frames.csv."
         )
-    curves = analyse_file(audio, names)
+    with naming(audio):
+        curves = analyse_file(audio, names)
+    warn_of_damage(audio)
     with writing(output) as file:
         write_frame_table(curves, file)
     frames = count(len(curves.values[names[0]]), "frame")

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from caterpillar.cli.console import count, say, warn
-from caterpillar.cli.files import check_writable, naming, open_to_read, printable, writing
+from caterpillar.cli.files import (
+    check_writable,
+    naming,
+    open_to_read,
+    printable,
+    warn_of_damage,
+    writing,
+)
 from caterpillar.cli.sidecars import SidecarFinder, choose_labels, label_format
 from caterpillar.cli.sound_jobs import MODE_HELP
 from caterpillar.errors import InvalidInputError
@@ -50,6 +57,7 @@ def segment(
     given = _labels_of(audio, segmentation.tier) if segmentation.reads_labels else []
     with naming(audio):
         curves = analyse_file(audio, segmentation.curve_names)
+    warn_of_damage(audio)
     cuts = cut(curves, segmentation, given)
     for warning in label_warnings(given, curves.duration):
         warn(warning)
