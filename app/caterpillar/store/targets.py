@@ -127,7 +127,8 @@ def delete_target(connection: Connection, target: Row[Any]) -> list[str]:
     sounds.lock_name(connection, f"target {target.content_hash}")
     query = text("SELECT document_hash FROM target WHERE id = :id FOR NO KEY UPDATE")
     document_hash = connection.scalar(query, {"id": target.id})
-    return [*sounds.delete_sound(connection, target), *filter(None, [document_hash])]
+    file = sounds.get_file(connection, target.id)
+    return [*sounds.delete_sound(connection, file), *filter(None, [document_hash])]
 
 
 def category_names(connection: Connection) -> set[str]:
