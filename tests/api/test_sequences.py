@@ -11,6 +11,8 @@ from tests.support.calls import add, add_target, finished, ok, problem, result_o
 from tests.support.instruments import RATE, in_a_row, legato, pitch_between
 from tests.support.scores import midi_of
 from tests.support.sounds import tone, wav
+from tests.support.voices import RATE as VOICE_RATE
+from tests.support.voices import festival_labels, phones_heard, spoken
 
 from caterpillar.formats.scores import read_score
 
@@ -131,6 +133,24 @@ def test_a_question_mark_in_a_note_target_is_predicted(server, model):
     assert "The gap at 0.30 s is filled with E4" in result.report["warnings"][0]
     assert pitch_between(result.samples, result.rate, 0.35, 0.55) == pytest.approx(64, abs=0.2)
     assert "?" in server.http.get(f"/v1/targets/{target}/document?format=csv").text
+
+
+def test_phones_are_predicted_in_a_typed_text_and_generated(server, corpus):
+    phones = "pau s iy m aa t ow n pau"
+    files = {
+        "file": ("phones in order.wav", wav(spoken(phones), VOICE_RATE)),
+        "labels": ("phones.lab", festival_labels(phones).encode()),
+    }
+    finished(
+        server, ok(server.http.post("/v1/sounds", files=files, data={"corpus": corpus}))["job"]
+    )
+    text = ok(server.http.post("/v1/targets/texts", json={"text": "/i ? A/", "corpus": corpus}))
+    assert "is filled with m" in text["warnings"][0]
+    said = synthesise(server, text["target"]["id"], corpus)
+    assert phones_heard(said.samples, said.rate) == "iy m aa"
+    path = f"/v1/models/{train(server, corpus, corpus=corpus)['id']}/generations"
+    made = ok(server.http.post(path, json={"length": 4, "opening": "m"}))
+    assert (made["text"], made["target"]["kind"], made["preset"]) == ("m A t oU", "text", "speech")
 
 
 def test_repair_replaces_the_damage_and_nothing_else(server, model, corpus):

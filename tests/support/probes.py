@@ -15,7 +15,9 @@ NAME = "hush"
 NAMES = [NAME, f"owner/{NAME}", f"{NAME}h"]
 SOUND = wav(tone(330, 0.3))
 TARGET = wav(tone(300, 0.2))
-REQUIRED = {"descriptors": "f0", "field": "f0", "format": "json"}
+REQUIRED = {"descriptors": "f0", "field": "f0", "format": "json", "symbols": "?"}
+FURTHER = {"count_gap_trials": {"hidden": "c1"}, "list_symbol_classes": {"min_count": 1}}
+"""By operation, what it needs in order to answer for so small a corpus."""
 
 
 def path_values(ids):
@@ -140,7 +142,7 @@ def bodies(ids):
             *({"sound_id": id, "damaged": [[0, 0.1]], "corpus": "open"} for id in ids.sounds)
         ),
         "store_symbol_classes": json(
-            *({"name": "classes", "corpus": name} for name in NAMES),
+            *({"name": "classes", "corpus": name, "min_count": 1} for name in NAMES),
             *({"name": "classes", "corpus": "open", "model": name} for name in NAMES),
         ),
         "label_phones": json(
@@ -207,6 +209,7 @@ def _queries(operation, ids):
     values = query_values(ids, operation["operationId"])
     usual = {name: known[0] for name, known in values.items()} | REQUIRED
     base = {item["name"]: usual.get(item["name"], NAME) for item in asked if item.get("required")}
+    base |= FURTHER.get(operation["operationId"], {})
     if operation["operationId"] == "get_part":
         base["sound_id"] = usual["sound_id"]
     varied = ({**base, i["name"]: value} for i in asked for value in values.get(i["name"], ()))

@@ -42,6 +42,11 @@ class Aspect(Stored):
     def is_learned(self) -> bool:
         return self.kind in ("levels", "clusters")
 
+    @property
+    def rest(self) -> str:
+        """Among words it is a comma, since "rest" may be one of them."""
+        return "," if self.feature == "word" else REST
+
     def value(self, event: Event) -> Any:
         return event.duration if self.feature == "duration" else event.values.get(self.feature)
 
@@ -121,7 +126,7 @@ class Alphabet(Stored):
     def symbols(self, events: Sequence[Event]) -> list[str]:
         columns = [
             [
-                part if event.origins or aspect.kind == "duration" else REST
+                part if event.origins or aspect.kind == "duration" else aspect.rest
                 for event, part in zip(events, aspect.parts(events), strict=True)
             ]
             for aspect in self.aspects
@@ -158,8 +163,7 @@ class Alphabet(Stored):
 
     def is_rest(self, symbol: str) -> bool:
         pairs = zip(self.aspects, self.split(symbol), strict=True)
-        # A word may be "rest".
-        return any(part == REST and aspect.feature != "word" for aspect, part in pairs)
+        return any(part == aspect.rest for aspect, part in pairs)
 
 
 def with_glottal_stop(values: Mapping[str, Any]) -> Mapping[str, Any]:

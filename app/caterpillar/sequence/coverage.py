@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from caterpillar.sequence.alphabet import NONE
 from caterpillar.sequence.events import GAP
 from caterpillar.sequence.ngram_counts import NgramCounts, windows
 from caterpillar.sequence.ngram_model import Line, NgramModel
@@ -29,11 +30,13 @@ class Coverage:
 
 
 def coverage(model: NgramModel, lines: Sequence[Line], order: int, listed: int) -> Coverage:
-    """Runs with a rest or a gap in them do not count, since nothing is joined there."""
+    """Runs with a rest, a gap or a missing value do not count, since they cannot be recorded."""
     counts, alphabet = NgramCounts(model.sequences, len(model.symbols), order), model.alphabet
     total, lacking = 0, defaultdict(list)
     for line in lines:
-        is_open = [alphabet.is_rest(s) or GAP in alphabet.split(s) for s in line.symbols]
+        is_open = [
+            alphabet.is_rest(s) or bool({GAP, NONE} & {*alphabet.split(s)}) for s in line.symbols
+        ]
         found = counts.counts(windows([model.encoded(line.symbols)], order))[order - 1 :]
         for first, count in enumerate(found):
             if not any(is_open[first : first + order]):

@@ -116,7 +116,7 @@ def as_document(steps: Sequence[Step], speed: float) -> dict[str, Any]:
 
 
 def as_score(steps: Sequence[Step], speed: float) -> Score:
-    """Whole notes, at 120 beats a minute. Velocities follow the source's, where it had any."""
+    """Whole notes, at 120 beats a minute. Velocities are 80 unless the symbols give them."""
     times = timed(steps, speed)
     notes = [
         Note(start, end, 2 * start, 2 * end, pitch, velocity, lyric=step.values.get("lyrics"))

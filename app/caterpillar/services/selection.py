@@ -138,7 +138,7 @@ def select_from(
     choices = _choose(chooser, target, units, progress)
     offers = [offer for choice in choices for offer in (choice.offer, *choice.alternatives)]
     files = sounds.get_files(chooser.connection, sorted({offer.sound_id for offer in offers}))
-    warnings = []
+    warnings = sorted(chooser.plan.model_term.warnings) if chooser.plan.model_term else []
     if recipe.layers.count > 1 and not isinstance(source, RecordedSource):
         warnings.append("layers.count has no effect, since the target is not a recording.")
     if recipe.transform.warn_transposition is not None:

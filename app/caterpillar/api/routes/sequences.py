@@ -59,7 +59,8 @@ def list_symbol_classes(
     context: AppContext, query: Annotated[shapes.ClassesQuery, Query()]
 ) -> Page[shapes.SymbolClassOut]:
     """A hierarchy of symbols that have like neighbours, by maximum mutual information."""
-    found = categories.symbol_classes(model_of(context, query.subject()), query.count)
+    model = model_of(context, query.subject()).with_settings(min_count=query.min_count)
+    found = categories.symbol_classes(model, query.count)
     return Page(items=list(map(shapes.SymbolClassOut.model_validate, found)), next_cursor=None)
 
 
@@ -70,6 +71,7 @@ def store_symbol_classes(
     """Store that hierarchy as categories, and put a corpus's units into them."""
     counted = request.corpus if request.model is None else None
     model = model_of(context, Subject(request.model, counted, request.symbol))
+    model = model.with_settings(min_count=request.min_count)
     made = categories.store_categories(context, model, request.count, request.name, request.corpus)
     return Page(items=list(map(shapes.SymbolCategoryOut.model_validate, made)), next_cursor=None)
 

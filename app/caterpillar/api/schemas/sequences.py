@@ -45,6 +45,8 @@ class CoverageQuery(SubjectQuery):
 class ClassesQuery(SubjectQuery):
     count: int | None = Field(None, ge=2, le=256)
     """The classes at the bottom of the hierarchy. By default the model's, or 8."""
+    min_count: int | None = Field(None, ge=1)
+    """Rarer symbols are left out. By default the model's, or 10."""
 
 
 class CategoriesRequest(Request):
@@ -56,6 +58,7 @@ class CategoriesRequest(Request):
     """Whose classes they are. By default they are found in the corpus."""
     symbol: str | None = Field(None, max_length=200)
     count: int | None = Field(None, ge=2, le=256)
+    min_count: int | None = Field(None, ge=1)
 
 
 class CompletionQuery(SubjectQuery):

@@ -123,6 +123,7 @@ def classes(
     corpus: Corpus = None,
     symbol: Symbol = None,
     number: Annotated[int | None, typer.Option("--count", help="How many; 8 by default.")] = None,
+    min_count: Annotated[int | None, typer.Option(help="Leave out rarer symbols; 10.")] = None,
     store: Annotated[
         str | None,
         typer.Option(
@@ -134,6 +135,7 @@ def classes(
 ) -> None:
     """A hierarchy of symbols that have like neighbours."""
     query = {"model": model, "corpus": corpus, "symbol": symbol, "count": number}
+    query |= {"min_count": min_count}
     with connect(server) as client:
         if store is None:
             found = client.get("/v1/sequences/classes", **query)["items"]

@@ -34,7 +34,7 @@ def symbol_classes(model: NgramModel, count: int | None) -> list[SymbolClass]:
     if not model.merges:
         raise InvalidInputError(
             f"Classes need two symbols that occur {model.settings.min_count} times or more.",
-            fix="Train a model with a lower min_count.",
+            fix="Lower min_count.",
         )
     tree = class_tree(model.merges, count or model.settings.classes or USUAL_CLASSES)
     ends = leaves(tree)

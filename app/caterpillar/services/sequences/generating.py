@@ -19,11 +19,12 @@ from caterpillar.sequence.ngram_model import NgramModel
 from caterpillar.services.context import Context
 from caterpillar.services.models.kinds.ngram import KIND
 from caterpillar.services.models.stored import get_model, load_model
-from caterpillar.services.speech.text_targets import add_text_target
+from caterpillar.services.speech.text_targets import MOST_CHARACTERS, add_text_target
 from caterpillar.services.targets import add_target
 from caterpillar.speech.phones import SILENCE
 
 _OF_SCORES = {"midi_pitch", "main_pitch", "pitch", "duration", "midi_velocity", "lyrics"}
+_SPOKEN = ("phone", "word", "letter")
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,9 @@ def generate(context: Context, model_id: int, wanted: Wanted) -> Generation:
     steps = generation.generate(model, wanted.seed, wanted.length, seconds, opening)
     symbols, target = [step.symbol for step in steps], None
     name, corpus = f"{row.own_name} seed {wanted.seed}", wanted.corpus or row.corpus
-    if wanted.keep_as == "target" and model.alphabet.name == "phone" and corpus is not None:
-        typed = " ".join(SILENCE if step.is_rest else step.symbol for step in steps)
-        target = add_text_target(context, f"/{typed}/", corpus, name).target
+    if wanted.keep_as == "target" and model.alphabet.name in _SPOKEN and corpus is not None:
+        text = _spoken_text(model.alphabet, steps)
+        target = add_text_target(context, text, corpus, name).target
     elif wanted.keep_as != "nothing":
         target = keep_steps(context, model, steps, name, wanted.speed, wanted.keep_as == "score")
     return Generation(
@@ -71,9 +72,23 @@ def generate(context: Context, model_id: int, wanted: Wanted) -> Generation:
         model.alphabet.written(symbols),
         generation.longest_copy(model, symbols),
         target,
-        preset_for(model.alphabet) if target else None,
+        target and ("speech" if target.kind == "text" else preset_for(model.alphabet)),
         corpus,
     )
+
+
+def _spoken_text(alphabet: Alphabet, steps: Sequence[Step]) -> str:
+    if alphabet.name == "phone":
+        text = f"/{' '.join(SILENCE if step.is_rest else step.symbol for step in steps)}/"
+    else:
+        text = alphabet.written([step.symbol for step in steps])
+    if len(text) > MOST_CHARACTERS:
+        raise InvalidInputError(
+            f"The text has {len(text):,} characters, more than a voice says at once.",
+            allowed={"most": MOST_CHARACTERS},
+            fix="Ask for fewer symbols.",
+        )
+    return text
 
 
 def check_known(model: NgramModel, symbols: Sequence[str]) -> None:
@@ -98,8 +113,8 @@ def keep_steps(
 ) -> Row[Any]:
     """A score if that holds all that the symbols say, and otherwise a table."""
     alphabet = model.alphabet
-    if alphabet.name == "letter":
-        raise InvalidInputError("Letters cannot be played.", fix="Write them as text.")
+    if alphabet.name in ("word", "letter") and not as_score:
+        raise InvalidInputError("A text needs a voice to say it.", fix="Name one as the corpus.")
     has_notes = any(step.pitches for step in steps)
     if as_score and not has_notes:
         raise InvalidInputError(

@@ -1,6 +1,6 @@
 """A model as a term of the join cost: the symbols that candidates have as they are played."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class ModelTerm:
     catalogue: Catalogue
     model: NgramModel
     recipe: Recipe
+    warnings: set[str] = field(default_factory=set)
+    """It grows as costs are asked for."""
 
     def costs(self, placed: Placed, rows: list[slice], stride: int) -> SymbolCosts:
         """`rows` are each position's pairs in `placed`. `stride` positions make a target unit."""
@@ -41,6 +43,10 @@ class ModelTerm:
             moved = {name: own[name] + shift for name in PITCHES if own.get(name) is not None}
             events.append(Event(0, duration, {**own, **moved}, (int(unit_id),)))
         symbols = self.model.encoded(alphabet.symbols(events))[places.ravel()]
+        if not symbols.any():
+            self.warnings.add(
+                f"join.model has no effect: no candidate has a {alphabet.name} that it knows."
+            )
         return SymbolCosts(
             [symbols[row] for row in rows],
             self.model.predictor,
