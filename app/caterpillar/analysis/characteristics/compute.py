@@ -102,11 +102,24 @@ def _batches(
                 np.arange(first_row, min(first_row + step, row_count)), width
             )
             units = members[member]
-            indices = np.minimum(firsts[units, None] + offsets, len(frames) - 1)
-            values = frames[indices, elements[:, None]].astype(np.float64)
+            values = _gather(frames, firsts[units], offsets, elements)
             valued = (offsets < counts[units, None]) & np.isfinite(values)
             if not valued.all():
                 values[~valued] = np.nan
                 kept = valued.any(axis=1)
                 units, elements, values = units[kept], elements[kept], values[kept]
             yield units, elements, values
+
+
+def _gather(
+    frames: NDArray[np.floating], firsts: Integers, offsets: Integers, elements: Integers
+) -> Floats:
+    """(rows, offsets). One element of a long unit lies on every page of its curve."""
+    values = np.empty((len(firsts), len(offsets)))
+    for first in range(0, len(offsets), BATCH_VALUES):
+        if first:
+            release_pages()
+        part = slice(first, first + BATCH_VALUES)
+        indices = np.minimum(firsts[:, None] + offsets[part], len(frames) - 1)
+        values[:, part] = frames[indices, elements[:, None]]
+    return values
