@@ -61,8 +61,9 @@ def segment(
     cuts = cut(curves, segmentation, given)
     for warning in label_warnings(given, curves.duration):
         warn(warning)
+    has_types = segmentation.has_parts or segmentation.mode == "foreground"
     texts = [
-        " ".join(filter(None, [text, kind if segmentation.has_parts else None]))
+        " ".join(filter(None, [text, kind if has_types else None]))
         for text, kind in zip(cuts.labels, cuts.types, strict=True)
     ]
     labels = list(map(Label, cuts.starts.tolist(), cuts.ends.tolist(), texts))
