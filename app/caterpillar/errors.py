@@ -1,5 +1,6 @@
 """The errors that a user can cause or mend. Anything else is a bug."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, Self
@@ -89,6 +90,16 @@ class UnavailableError(CaterpillarError):
     code = "unavailable"
     status = 503
     title = "The database, the storage or the server is not available"
+
+
+def lack_of_room(error: BaseException | None) -> UnavailableError | None:
+    """What to say if `error` comes of a full disk, a quota or a limit on the size of files."""
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return UnavailableError(
+            f"There is no room on the disk to write a file: {error.strerror}.",
+            fix="Free some space in the storage or the temporary folder (TMPDIR), and try again.",
+        )
+    return None
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:

@@ -14,17 +14,18 @@ from caterpillar.services.target_documents import take_features
 from caterpillar.services.transfers.importing import import_bundle
 from caterpillar.services.transfers.pulling import pull_corpus
 from caterpillar.services.tuning.job import run_tuning
+from caterpillar.services.vanishing import outlasting_deletions
 
 HANDLERS: Mapping[str, Handler] = {
     "analyse_sound": analyse_sound,
     "clean_sound": clean_sound,
-    "check_phones": check_phones,
+    "check_phones": outlasting_deletions(check_phones),
     "import_bundle": import_bundle,
-    "label_phones": label_phones,
+    "label_phones": outlasting_deletions(label_phones),
     "pull_corpus": pull_corpus,
     "reanalyse_sound": reanalyse_sound,
-    "synthesise": run_synthesis,
+    "synthesise": outlasting_deletions(run_synthesis),
     "take_features": take_features,
     "train_model": train_model,
-    "tune": run_tuning,
+    "tune": outlasting_deletions(run_tuning),
 }

@@ -38,7 +38,12 @@ def stored_audio(path: Path, media_type: str, file_name: str) -> FileResponse:
 def encoded_audio(audio: Audio, format_: AudioFormat, stem: str) -> FileResponse:
     data = encode(audio, format_)
     with tempfile.NamedTemporaryFile(prefix="caterpillar-", delete=False) as file:
-        file.write(data)
+        try:
+            file.write(data)
+            file.flush()
+        except OSError:
+            Path(file.name).unlink()
+            raise
     return _PassingFile(
         file.name,
         media_type=MEDIA_TYPES[format_],

@@ -10,8 +10,9 @@ from fastapi.exceptions import RequestValidationError
 from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
-from caterpillar.errors import CaterpillarError, UnavailableError
+from caterpillar.errors import CaterpillarError, lack_of_room
 from caterpillar.selection.presets import RECIPE_KEYS
+from caterpillar.store.failures import explain_database_failure
 from caterpillar.validation import explain_validation
 
 MEDIA_TYPE = "application/problem+json"
@@ -41,7 +42,9 @@ def explain_failure(error: Exception) -> CaterpillarError:
         return error
     if isinstance(error, OperationalError):
         logger.warning("The database failed: %s", error.orig)
-        return UnavailableError("The database could not do the work.", fix="Try again.")
+        return explain_database_failure(error)
+    if full := lack_of_room(error):
+        return full
     return CaterpillarError("An internal error occurred.", fix="See the server's log.")
 
 
@@ -57,6 +60,9 @@ def answer_with_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:
+        # FastAPI blames the request when it has no room to keep an upload.
+        if full := lack_of_room(error.__cause__):
+            return error_response(full)
         problem = {
             "type": "about:blank",
             "title": HTTPStatus(error.status_code).phrase,
@@ -68,7 +74,13 @@ def answer_with_problems(app: FastAPI) -> None:
 
     @app.exception_handler(OperationalError)
     def database_away(_: Request, error: OperationalError) -> Response:
-        return problem_response(explain_failure(error).problem())
+        return error_response(explain_failure(error))
+
+    @app.exception_handler(OSError)
+    def disk_full(_: Request, error: OSError) -> Response:
+        if full := lack_of_room(error):
+            return error_response(full)
+        raise error
 
     @app.exception_handler(Exception)
     def bug(_: Request, error: Exception) -> Response:

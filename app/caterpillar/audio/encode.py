@@ -6,6 +6,7 @@ import numpy as np
 import soundfile
 
 from caterpillar.audio.types import Audio
+from caterpillar.audio.writing import container_for
 from caterpillar.errors import InvalidInputError
 
 SUBTYPES = {"wav": "PCM_24", "flac": "PCM_24", "ogg": "VORBIS"}
@@ -28,10 +29,10 @@ def encode(audio: Audio, format: str = "wav") -> bytes:
     )
     if format == "ogg" and audio.sample_rate > _HIGHEST_VORBIS_RATE:
         raise unfit
-    buffer = BytesIO()
+    buffer, container = BytesIO(), container_for(format, len(audio.samples), audio.channels)
     try:
         with soundfile.SoundFile(
-            buffer, "w", audio.sample_rate, audio.channels, SUBTYPES[format], format=format
+            buffer, "w", audio.sample_rate, audio.channels, SUBTYPES[format], format=container
         ) as file:
             for start in range(0, len(audio.samples), _WRITE_FRAMES):
                 file.write(np.clip(audio.samples[start : start + _WRITE_FRAMES], -1, 1))

@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 Json = dict[str, Any]
 
 PAGE_SIZE = 2000
+SECONDS_TO_AWAIT_DATABASE = 60
+# Sending a sound again does no work twice.
+_REPEATABLE = (("POST", "/v1/sounds"),)
 
 
 class ProblemError(CaterpillarError):
@@ -99,6 +102,7 @@ class Client:
 
     @contextmanager
     def _exchange(self, method: str, path: str, **options: Any) -> Iterator[httpx.Response]:
+        deadline = None
         try:
             while True:
                 with self._http.stream(method, path, **options) as response:
@@ -106,8 +110,14 @@ class Client:
                         yield response
                         return
                     refusal, pause = self._refusal(response), response.headers.get("retry-after")
-                if refusal.code != TooManyError.code or not (pause and pause.isdecimal()):
+                if not (pause and pause.isdecimal()):
                     raise refusal
+                if refusal.code != TooManyError.code:
+                    # The database is restarting, and may or may not have committed the request.
+                    deadline = deadline or time.monotonic() + SECONDS_TO_AWAIT_DATABASE
+                    is_safe = method == "GET" or (method, path) in _REPEATABLE
+                    if not is_safe or time.monotonic() > deadline:
+                        raise refusal
                 if not self._has_waited:
                     warn(f"{refusal.detail} Going on as the server allows.")
                 self._has_waited = True

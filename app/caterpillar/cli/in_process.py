@@ -5,16 +5,16 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory, gettempdirb
 
 import uvicorn
 
+from caterpillar.scratch import clear_abandoned, scratch_folder, temporary_folder
 from caterpillar.services.context import open_context
 from caterpillar.services.worker_pool import WorkerPool, default_worker_count
 from caterpillar.settings import Settings
 
 # The path of a socket must fit in 104 bytes on macOS.
-LONGEST_SOCKET_FOLDER = 75
+LONGEST_SOCKET_FOLDER = 65
 
 
 @contextmanager
@@ -43,11 +43,10 @@ def private_server(settings: Settings, jobs: int) -> Iterator[tuple[str, WorkerP
 
 @contextmanager
 def _private_socket() -> Iterator[socket.socket]:
-    too_long = len(gettempdirb()) > LONGEST_SOCKET_FOLDER
-    with (
-        TemporaryDirectory(prefix="caterpillar-", dir="/tmp" if too_long else None) as folder,
-        socket.socket(socket.AF_UNIX) as listener,
-    ):
-        listener.bind(str(Path(folder, "api")))
+    parent = temporary_folder()
+    if len(bytes(parent)) > LONGEST_SOCKET_FOLDER:
+        clear_abandoned(parent := Path("/tmp"))
+    with scratch_folder(parent) as folder, socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(str(folder / "api"))
         listener.listen()
         yield listener

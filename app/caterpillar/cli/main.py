@@ -10,7 +10,8 @@ import typer
 from caterpillar.cli import commands
 from caterpillar.cli.console import show_error
 from caterpillar.discovery import modules_of
-from caterpillar.errors import CaterpillarError
+from caterpillar.errors import CaterpillarError, lack_of_room
+from caterpillar.scratch import gathered_temporary_files
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -48,7 +49,13 @@ def main() -> None:
     # Unwind as after Ctrl-C, so that workers and the embedded database are stopped in order.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        app(prog_name="caterpillar")
+        with gathered_temporary_files():
+            app(prog_name="caterpillar")
     except CaterpillarError as error:
         show_error(error)
+        sys.exit(1)
+    except OSError as error:
+        if (full := lack_of_room(error)) is None:
+            raise
+        show_error(full)
         sys.exit(1)

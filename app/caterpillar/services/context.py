@@ -6,14 +6,19 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from sqlalchemy import Engine
+from sqlalchemy.exc import OperationalError
 
 from caterpillar.services.transfers.remote import fetch_left_blob
 from caterpillar.settings import Settings
 from caterpillar.store.blobs import BlobStore
 from caterpillar.store.database import open_engine, to_conninfo
 from caterpillar.store.embedded import embedded_server
+from caterpillar.store.failures import explain_database_failure
 from caterpillar.store.migrate import migrate
 from caterpillar.store.viewer import KEEPER, Role, Viewer, acting_for
+
+# PostgreSQL stops if it cannot write its log, and then no sound can be deleted to make room.
+DATABASE_SPARE_BYTES = 64 << 20
 
 
 @dataclass(frozen=True)
@@ -49,4 +54,9 @@ def open_context(settings: Settings) -> Iterator[Context]:
         location = settings.storage_url or settings.home / "blobs"
         blobs = BlobStore(location, cache=settings.home / "cache" / "blobs")
         blobs.fetch_missing = partial(fetch_left_blob, engine, blobs)
-        yield Context(settings, engine, blobs, conninfo)
+        if not settings.database_url:
+            blobs.leave_room_for(settings.home / "database", DATABASE_SPARE_BYTES)
+        try:
+            yield Context(settings, engine, blobs, conninfo)
+        except OperationalError as error:
+            raise explain_database_failure(error) from error

@@ -12,9 +12,10 @@ from typing import Any
 from sqlalchemy import Connection
 from sqlalchemy.exc import OperationalError
 
-from caterpillar.errors import CaterpillarError, UnavailableError
+from caterpillar.errors import CaterpillarError, UnavailableError, lack_of_room
 from caterpillar.services.context import Context
 from caterpillar.store import accounts, job_queue, jobs
+from caterpillar.store.failures import explain_database_failure, is_passing
 from caterpillar.store.jobs import JobRow
 
 Progress = Callable[[float, str], None]
@@ -49,7 +50,7 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
         return
     except Exception as error:
         # A deadlock or a dropped connection is no fault of the job's.
-        if isinstance(error, OperationalError) and job.attempts < MOST_ATTEMPTS:
+        if is_passing(error) and job.attempts < MOST_ATTEMPTS:
             logger.warning("Job %d is tried again after: %s", job.id, error)
             run_job(context, job_id, find_handler)
             return
@@ -61,8 +62,12 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
 
 def show_alive(connection: Connection, worker_id: int) -> None:
     """Keep a worker's jobs from being rescued for as long as this connection is open."""
-    with connection.begin():
-        job_queue.hold_worker_lock(connection, worker_id)
+    try:
+        with connection.begin():
+            job_queue.hold_worker_lock(connection, worker_id)
+    except OperationalError:  # The database has restarted since. Beginning again reconnects.
+        with connection.begin():
+            job_queue.hold_worker_lock(connection, worker_id)
 
 
 def rescue_abandoned_jobs(context: Context) -> None:
@@ -125,7 +130,9 @@ def _explain(job: JobRow, error: Exception) -> CaterpillarError:
             "The worker ran out of memory.", fix="Try a shorter sound or fewer workers."
         )
     if isinstance(error, OperationalError):
-        return UnavailableError("The database could not do the work.", fix="See the worker's log.")
+        return explain_database_failure(error)
+    if full := lack_of_room(error):
+        return full
     if isinstance(error, OSError) and error.strerror:
         return UnavailableError(f"The worker could not read or write a file: {error.strerror}.")
     return CaterpillarError(

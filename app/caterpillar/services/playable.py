@@ -2,7 +2,6 @@
 
 import os
 import time
-import uuid
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from sqlalchemy import Row
 
 from caterpillar.audio.transcode import transcode
+from caterpillar.scratch import draft_in
 from caterpillar.services.context import Context
 
 CACHE_BYTES = 2 << 30
@@ -20,28 +20,25 @@ def playable_path(context: Context, sound: Row[Any], format: str) -> Path:
     is_plain = sound.sample_type == "integer" and sound.bits in (16, 24)
     if sound.format == format and is_plain:
         return context.blobs.local_path(sound.content_hash)
-    path = _folder(context) / f"{sound.content_hash}.{format}"
+    path = playable_folder(context) / f"{sound.content_hash}.{format}"
     with suppress(FileNotFoundError):
         # The time of change stays, since the ETag is made from it.
         os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
         return path
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f"{uuid.uuid4().hex}.part")
-    try:
+    with draft_in(path.parent) as partial:
         transcode(context.blobs.local_path(sound.content_hash), partial, format)
         partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
     _trim(path.parent)
     return path
 
 
 def forget_playable(context: Context, content_hash: str) -> None:
-    for path in _folder(context).glob(f"{content_hash}.*"):
+    for path in playable_folder(context).glob(f"{content_hash}.*"):
         path.unlink(missing_ok=True)
 
 
-def _folder(context: Context) -> Path:
+def playable_folder(context: Context) -> Path:
     return context.settings.home / "cache" / "playable"
 
 

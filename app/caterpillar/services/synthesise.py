@@ -18,7 +18,7 @@ from caterpillar.services.plans import check_recipe
 from caterpillar.services.playing import credits_of, play, put_into_sound, unit_reports
 from caterpillar.services.presets import find_preset
 from caterpillar.services.selection import select_units
-from caterpillar.store import jobs, limits, syntheses, targets
+from caterpillar.store import jobs, limits, sounds, syntheses, targets
 
 JOB_KIND = "synthesise"
 # Someone is waiting to hear it, so it goes before a queue of sounds to analyse.
@@ -114,9 +114,12 @@ def run_synthesis(
         "warnings": [*notes, *selection.warnings, *rendering.warnings],
     }
     reports, stored = unit_reports(selection, rendering), []
+    heard = [selection.sounds[choice.offer.sound_id] for choice in selection.choices]
     try:
         with context.engine.begin() as connection:
             stored.append(store_blob(context, connection, encode(rendering.audio, "wav")).hash)
+            # Once the synthesis refers to their audio, that outlives the sounds.
+            sounds.hold_files(connection, {sound.id: sound.content_hash for sound in heard})
             syntheses.finish_synthesis(connection, synthesis.id, stored[0], outcome, reports)
     finally:
         release_blobs(context, stored)

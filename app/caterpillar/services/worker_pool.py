@@ -7,9 +7,11 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Self
 
 from caterpillar.errors import UnavailableError
+from caterpillar.scratch import clear_abandoned, temporary_folder
 from caterpillar.settings import Settings
 
 # -P keeps a user's own numpy.py in the current folder from being imported.
@@ -20,7 +22,8 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 MOST_DEFAULT_WORKERS = 4
-MOST_FAILED_STARTS = 3
+# More than a job's attempts, since a file can make a library end its process with an exit code.
+MOST_FAILED_STARTS = 4
 SECONDS_TO_COUNT_AS_STARTED = 30.0
 SECONDS_TO_STOP = 10.0
 
@@ -68,6 +71,8 @@ class WorkerPool:
         while not self._stop.wait(pause):
             began = time.monotonic()
             code = self._run_one()
+            with suppress(OSError):
+                clear_abandoned(temporary_folder())
             if code is None:
                 return
             logger.warning("A worker ended (exit code %d) and is being replaced.", code)

@@ -5,9 +5,8 @@ import hashlib
 import io
 import os
 import re
-import tempfile
+import shutil
 import time
-import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -17,11 +16,12 @@ from typing import IO
 import fsspec
 from fsspec.implementations.local import LocalFileSystem
 
-from caterpillar.errors import InvalidInputError, NotFoundError, UnavailableError
+from caterpillar.errors import InvalidInputError, NotFoundError, UnavailableError, lack_of_room
+from caterpillar.scratch import clear_abandoned, draft_in
+from caterpillar.store.remote_files import RemoteFiles
 
 _HASH = re.compile("[0-9a-f]{64}")
 _CHUNK_BYTES = 1 << 20
-_ABANDONED_SECONDS = 24 * 3600
 _IN_USE_SECONDS = 600
 
 
@@ -39,24 +39,26 @@ class BlobStore:
     """
 
     def __init__(self, location: str | Path, cache: Path, cache_bytes: int = 4 << 30) -> None:
-        try:
-            self._files, root = fsspec.url_to_fs(str(location))
-        except (ImportError, ValueError) as error:
-            raise UnavailableError(
-                f"The storage cannot be opened: {str(error).rstrip('.')}.",
-                fix="Check CATERPILLAR_STORAGE_URL. An s3:// URL needs the extra s3.",
-            ) from error
-        self._root: str = root.rstrip("/")
-        self._is_remote = not isinstance(self._files, LocalFileSystem)
-        self._local = cache if self._is_remote else Path(root)
+        self._remote, self._local = _open(location, cache)
         self._cache_bytes = cache_bytes
+        self._spare_bytes = 0
         self.fetch_missing: Callable[[str], bool] = lambda content_hash: False
         """Tries to bring a blob from elsewhere into the store."""
         self._incoming = self._local / "incoming"
         with self._explained():
             self._local.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._incoming.mkdir(exist_ok=True)
-            self._sweep_incoming()
+            self.clear_incoming()
+
+    def leave_room_for(self, folder: Path, size: int) -> None:
+        """If `folder` is on the same disk, refuse what would leave fewer than `size` bytes free."""
+        with self._explained():
+            if folder.stat().st_dev == self._local.stat().st_dev:
+                self._spare_bytes = size
+
+    def clear_incoming(self) -> None:
+        """Delete what killed processes were writing."""
+        clear_abandoned(self._incoming)
 
     def put_bytes(self, data: bytes) -> Blob:
         return self.put_stream(io.BytesIO(data))
@@ -72,8 +74,8 @@ class BlobStore:
     def put_chunks(self, chunks: Iterable[bytes]) -> Blob:
         """Nothing is stored if the iteration raises."""
         with self._explained(), self._staged(chunks) as (staged, blob):
-            if self._is_remote and not self.exists(blob.hash):
-                self._upload(staged, blob.hash)
+            if self._remote and not self.exists(blob.hash):
+                self._remote.upload(staged, _key(blob.hash))
             self._keep(staged, blob)
         return blob
 
@@ -82,10 +84,10 @@ class BlobStore:
         path = self._local / _key(content_hash)
         with self._explained():
             try:
-                if not self._is_remote:
+                if not self._remote:
                     path.stat()
                 elif not _touch(path):
-                    self._download(content_hash)
+                    self._download(self._remote, content_hash)
             except FileNotFoundError:
                 if self.fetch_missing(content_hash):
                     return path
@@ -98,38 +100,34 @@ class BlobStore:
 
     def exists(self, content_hash: str) -> bool:
         with self._explained():
-            self._files.invalidate_cache()
-            return bool(self._files.exists(self._address(content_hash)))
+            key = _key(content_hash)
+            return self._remote.exists(key) if self._remote else (self._local / key).exists()
 
     def delete(self, content_hash: str) -> None:
         """Remove a blob, if it is there."""
         with self._explained():
-            with suppress(FileNotFoundError):
-                self._files.rm_file(self._address(content_hash))
+            if self._remote:
+                self._remote.delete(_key(content_hash))
             (self._local / _key(content_hash)).unlink(missing_ok=True)
 
     def hashes(self) -> list[str]:
         """Every stored blob, in order."""
         with self._explained():
-            self._files.invalidate_cache()
-            names = (path.rpartition("/")[2] for path in self._files.find(self._root))
+            local = (path.name for path in self._local.glob("??/*"))
+            names = self._remote.names() if self._remote else local
             return sorted(name for name in names if _HASH.fullmatch(name))
-
-    def _address(self, content_hash: str) -> str:
-        return f"{self._root}/{_key(content_hash)}"
 
     @contextmanager
     def _staged(self, chunks: Iterable[bytes]) -> Iterator[tuple[Path, Blob]]:
-        descriptor, name = tempfile.mkstemp(dir=self._incoming)
-        try:
+        with draft_in(self._incoming, 0o600) as staged:
             digest, size = hashlib.sha256(), 0
-            with os.fdopen(descriptor, "wb") as file:
+            with staged.open("wb") as file:
                 for chunk in chunks:
+                    if self._spare_bytes and shutil.disk_usage(staged).free < self._spare_bytes:
+                        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
                     digest.update(chunk)
                     size += file.write(chunk)
-            yield Path(name), Blob(digest.hexdigest(), size)
-        finally:
-            Path(name).unlink(missing_ok=True)
+            yield staged, Blob(digest.hexdigest(), size)
 
     def _keep(self, staged: Path, blob: Blob) -> None:
         """Replaces a copy that is there already, so that adding a file again mends damage."""
@@ -139,22 +137,11 @@ class BlobStore:
         staged.replace(path)
         _sync(path.parent)
         _sync(self._local)
-        if self._is_remote:
+        if self._remote:
             self._trim_cache()
 
-    def _upload(self, staged: Path, content_hash: str) -> None:
-        # Not every protocol hides a half-written file, as object stores do.
-        address = self._address(content_hash)
-        partial = f"{address}.{uuid.uuid4().hex}.part"
-        self._files.makedirs(address.rpartition("/")[0], exist_ok=True)
-        self._files.put_file(str(staged), partial)
-        self._files.mv(partial, address)
-
-    def _download(self, content_hash: str) -> None:
-        with (
-            self._files.open(self._address(content_hash), "rb") as stream,
-            self._staged(_chunks(stream)) as (staged, blob),
-        ):
+    def _download(self, remote: RemoteFiles, content_hash: str) -> None:
+        with self._staged(remote.chunks(_key(content_hash))) as (staged, blob):
             if blob.hash != content_hash:
                 raise UnavailableError(
                     f"The stored file with the hash {content_hash} is damaged.",
@@ -169,17 +156,12 @@ class BlobStore:
             if total > self._cache_bytes and used < time.time() - _IN_USE_SECONDS:
                 path.unlink(missing_ok=True)
 
-    def _sweep_incoming(self) -> None:
-        for written, _, path in _ages(self._incoming.iterdir()):
-            if written < time.time() - _ABANDONED_SECONDS:
-                path.unlink(missing_ok=True)
-
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            if lack_of_room(error):
                 raise UnavailableError(
                     f"There is no room on the disk to store the file: {error.strerror}.",
                     fix="Free some space, or set CATERPILLAR_STORAGE_URL to a larger place.",
@@ -188,6 +170,21 @@ class BlobStore:
                 f"The storage cannot be used: {error}.",
                 fix="Check CATERPILLAR_HOME and CATERPILLAR_STORAGE_URL, and your rights there.",
             ) from error
+
+
+def _open(location: str | Path, cache: Path) -> tuple[RemoteFiles | None, Path]:
+    """The remote storage, if it is one, and the local folder."""
+    if isinstance(location, Path):  # fsspec would read a folder's "::" as a chain of URLs.
+        return None, location
+    try:
+        files, root = fsspec.url_to_fs(location)
+    except Exception as error:  # Some drivers connect at once, and each has errors of its own.
+        raise UnavailableError(
+            f"The storage cannot be opened: {str(error).rstrip('.')}.",
+            fix="Check CATERPILLAR_STORAGE_URL. An s3:// URL needs the extra s3.",
+        ) from error
+    is_local = isinstance(files, LocalFileSystem)
+    return (None, Path(root)) if is_local else (RemoteFiles(files, root), cache)
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import Connection, text
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DBAPIError, OperationalError
 
 Column = NDArray[Any] | Sequence[str | None]
 
@@ -89,6 +89,9 @@ def _copy(connection: Connection, statement: str, buffer: io.BytesIO) -> None:
     try:
         cursor.copy_expert(statement, buffer, size=1 << 20)
     except driver_error as error:
+        if cursor.connection.closed:
+            connection.invalidate(error)
+            raise OperationalError(statement, None, error, connection_invalidated=True) from error
         # Callers catch SQLAlchemy's errors, which the driver's cursor goes around.
         raise DBAPIError.instance(statement, None, error, driver_error) from error
     finally:

@@ -22,6 +22,17 @@ def changed_since(connection: Connection, snapshot: str) -> set[int] | None:
     return None if 0 in changed else changed
 
 
+def has_deletions_since(connection: Connection, snapshot: str) -> bool:
+    """Of a sound, or of the curves that it had before it was cleaned or analysed again."""
+    query = text(f"""
+        SELECT EXISTS (
+            SELECT FROM sound_change WHERE {UNSEEN} AND base_file_id <> 0
+              AND NOT EXISTS (SELECT FROM base_file WHERE id = base_file_id)
+        )
+    """)
+    return bool(connection.scalar(query, {"snapshot": snapshot}))
+
+
 def prune_changes(connection: Connection) -> None:
     """A day's rows stay for pools that are still being built. Later ids came with a dump."""
     connection.execute(

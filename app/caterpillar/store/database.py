@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
+from caterpillar.store.failures import driver_message, unify_lost_connections
 from caterpillar.store.viewer import announce_viewer
 
 OLDEST_POSTGRESQL = 15
@@ -20,7 +21,13 @@ _CONNECTION_DEFAULTS = {
 }
 # Preselection scans a temporary table once per target unit, so that table must stay in memory,
 # and compiling such a query takes longer than running it. Memory is taken only as it is needed.
-_SESSION_SETTINGS = "SET temp_buffers = '512MB'; SET work_mem = '64MB'; SET jit = off"
+# A worker's transaction is idle while it analyses, and so is the session that shows it alive.
+_SESSION_SETTINGS = """
+    SET temp_buffers = '512MB'; SET work_mem = '64MB'; SET jit = off;
+    SELECT set_config(name, '0', false) FROM pg_settings WHERE name IN (
+        'idle_in_transaction_session_timeout', 'idle_session_timeout', 'transaction_timeout'
+    )
+"""
 
 
 def to_conninfo(url: str) -> str:
@@ -51,6 +58,7 @@ def open_engine(conninfo: str) -> Engine:
         max_overflow=35,
     )
     event.listen(engine, "connect", _configure_session)
+    event.listen(engine, "handle_error", unify_lost_connections)
     event.listen(engine, "begin", announce_viewer)
     try:
         with engine.connect() as connection:
@@ -65,11 +73,6 @@ def open_engine(conninfo: str) -> Engine:
         engine.dispose()
         raise
     return engine
-
-
-def driver_message(error: DBAPIError) -> str:
-    """The first line of what PostgreSQL said, as a sentence."""
-    return str(error.orig).strip().partition("\n")[0].rstrip(".") + "."
 
 
 def _has_stray_at(given: dict[str, Any]) -> bool:

@@ -9,6 +9,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, Row, text
+from sqlalchemy.exc import DBAPIError
 
 if TYPE_CHECKING:
     from procrastinate import App
@@ -40,7 +41,13 @@ Delivery = Row[*tuple[Any, ...]]
 def deliver(connection: Connection, job_id: int, priority: int) -> None:
     """Offer a job to the workers, which are woken when the transaction commits."""
     task = _procrastinate().configure_task(TASK_NAME, connection=connection, priority=priority)
-    task.defer(job_id=job_id)
+    try:
+        task.defer(job_id=job_id)
+    except Exception as error:
+        # Procrastinate wraps the database's errors, by which callers know to try again.
+        if isinstance(error.__cause__, DBAPIError):
+            raise error.__cause__ from None
+        raise
 
 
 def hold_worker_lock(connection: Connection, worker_id: int) -> None:

@@ -8,7 +8,7 @@ from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
-from caterpillar.store.database import driver_message
+from caterpillar.store.failures import driver_message, is_passing
 from caterpillar.store.seed import sync_registry
 from caterpillar.store.speech_units import seed_phone_categories
 
@@ -38,13 +38,15 @@ def migrate(engine: Engine) -> None:
                 _enable_pgvector(connection)
                 connection.commit()
                 _upgrade(connection)
+            _check_pgvector(connection)
             sync_registry(connection)
             seed_phone_categories(connection)
             connection.commit()
     except DBAPIError as error:
+        needs = "Caterpillar needs a database of its own, in which its user may create tables."
         raise UnavailableError(
             f"The database could not be set up: {driver_message(error)}",
-            fix="Caterpillar needs a database of its own, in which its user may create tables.",
+            fix="Try again." if is_passing(error) else needs,
         ) from error
 
 
@@ -88,6 +90,19 @@ def _needs_upgrade(connection: Connection) -> bool:
             fix="Upgrade Caterpillar, or use another database.",
         )
     return bool(current != known[-1])
+
+
+def _check_pgvector(connection: Connection) -> None:
+    """Hosted databases often keep their extensions in a schema apart."""
+    hidden = text("""
+        SELECT extnamespace::regnamespace::text FROM pg_extension
+        WHERE extname = 'vector' AND to_regtype('vector') IS NULL
+    """)
+    if schema := connection.scalar(hidden):
+        raise UnavailableError(
+            f"The pgvector extension is in the schema {schema}, which is not on the search path.",
+            fix=f"Run ALTER ROLE CURRENT_USER SET search_path = public, {schema}.",
+        )
 
 
 def _enable_pgvector(connection: Connection) -> None:

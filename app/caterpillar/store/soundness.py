@@ -43,4 +43,9 @@ def row_faults(connection: Connection) -> list[str]:
             WHERE meant.unit_id IS NULL OR kept.unit_id IS NULL
         """)
     )
+    stranded = text("""
+        SELECT id FROM job WHERE status IN ('queued', 'running')
+        EXCEPT SELECT (args ->> 'job_id')::bigint FROM procrastinate_jobs ORDER BY 1
+    """)
+    faults += [f"No worker will get job {id}: cancel it." for id in connection.scalars(stranded)]
     return [*faults, *([f"{out_of_step:,} memberships are out of step."] if out_of_step else [])]

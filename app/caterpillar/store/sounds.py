@@ -231,6 +231,16 @@ def describe_audio(
     )
 
 
+def hold_files(connection: Connection, hashes: Mapping[int, str]) -> None:
+    """Hold off the deletion of these files. Raises if one is gone, or has another hash now."""
+    query = text(
+        "SELECT id, content_hash FROM base_file WHERE id = ANY (:ids) ORDER BY id FOR KEY SHARE"
+    )
+    held = {row.id: row.content_hash for row in connection.execute(query, {"ids": list(hashes)})}
+    if held != hashes:
+        raise NotFoundError("A sound was deleted or cleaned while it was in use.")
+
+
 def lock_file(connection: Connection, file_id: int) -> bool:
     """Keep others from changing a file's units until the transaction ends. False if it is gone."""
     query = text("SELECT id FROM base_file WHERE id = :id FOR NO KEY UPDATE")

@@ -6,7 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from scipy.signal import oaconvolve
 
 from caterpillar.audio.cleaning.cancelling import Track, cancel
@@ -15,6 +14,7 @@ from caterpillar.audio.cleaning.wpe import dereverberate
 from caterpillar.audio.decode import open_blocks, read_spans
 from caterpillar.audio.resample import resample_blocks
 from caterpillar.audio.types import Samples
+from caterpillar.audio.writing import sound_writer
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 
 _PIECE_SECONDS = 30
@@ -53,7 +53,7 @@ def clean_file(
             cleaned = reporting(stage(track, rate), number)
             track, peak = _keep(cleaned, Path(folder, str(number)), rate, channels)
         format = "flac" if channels <= _FLAC_CHANNELS and rate <= _FLAC_RATE else "w64"
-        with soundfile.SoundFile(destination, "w", rate, channels, "PCM_24", format=format) as file:
+        with sound_writer(destination, rate, channels, "PCM_24", format) as file:
             for start, end in _pieces(track, rate):
                 file.write(track.read(start, end) / max(peak, 1))
 
@@ -61,7 +61,7 @@ def clean_file(
 def _keep(blocks: Iterable[Samples], path: Path, rate: int, channels: int) -> tuple[Track, float]:
     """The samples, to read in any order, and their peak."""
     length, peak = 0, 0.0
-    with soundfile.SoundFile(path, "w", rate, channels, "FLOAT", format="w64") as file:
+    with sound_writer(path, rate, channels, "FLOAT", "w64") as file:
         for block in blocks:
             file.write(block)
             length, peak = length + len(block), max(peak, float(np.abs(block).max(initial=0)))

@@ -1,8 +1,8 @@
 """`caterpillar add`."""
 
 import io
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -100,7 +100,7 @@ def add(
     if score is not None:
         found.sounds = [_with_score(found.sounds, score)]
     credits = {"author": author, "licence": licence, "origin": origin}
-    with connect(server, jobs=len(found.sounds)) as client:
+    with _explaining_a_stop(), connect(server, jobs=len(found.sounds)) as client:
         outcome = add_sounds(
             client,
             found.sounds,
@@ -143,6 +143,15 @@ def add_sounds(
     if outcome.awaiting_phones:
         _align_transcripts(client, corpus, outcome)
     return outcome
+
+
+@contextmanager
+def _explaining_a_stop() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say("Stopped. The sounds that were sent are kept; the same command goes on from here.")
+        raise
 
 
 def _align_transcripts(client: Client, corpus: str, outcome: Outcome) -> None:

@@ -24,6 +24,7 @@ from caterpillar.services.jobs import JobCancelledError, Progress, storable
 from caterpillar.services.models.kind import Material, SourceFile
 from caterpillar.services.models.registry import find_kind
 from caterpillar.services.models.stored import apply_to_corpus, claim_name, load_model, model_name
+from caterpillar.services.vanishing import despite_deletions
 from caterpillar.store import jobs, shares, trained_models, trainings
 from caterpillar.store.jobs import JobRow
 from caterpillar.store.scope import corpus_scope, find_class
@@ -82,7 +83,10 @@ def train_model(
     # Without a request, an earlier attempt stored the model and died before it could say so.
     if stored is not None:
         try:
-            warnings = _train(context, training_id, TrainingRequest(**stored), progress)
+            request = TrainingRequest(**stored)
+            warnings = despite_deletions(
+                context, lambda: _train(context, training_id, request, progress)
+            )
         except CaterpillarError:
             with context.engine.begin() as connection:
                 hashes = trainings.end_training(connection, training_id)
