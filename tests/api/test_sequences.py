@@ -11,7 +11,6 @@ from tests.support.calls import add, add_target, finished, ok, problem, result_o
 from tests.support.instruments import RATE, in_a_row, legato, pitch_between
 from tests.support.scores import midi_of
 from tests.support.sounds import tone, wav
-from tests.support.voices import RATE as VOICE_RATE
 from tests.support.voices import festival_labels, phones_heard, spoken
 
 from caterpillar.formats.scores import read_score
@@ -138,7 +137,7 @@ def test_a_question_mark_in_a_note_target_is_predicted(server, model):
 def test_phones_are_predicted_in_a_typed_text_and_generated(server, corpus):
     phones = "pau s iy m aa t ow n pau"
     files = {
-        "file": ("phones in order.wav", wav(spoken(phones), VOICE_RATE)),
+        "file": ("phones in order.wav", spoken(phones)),
         "labels": ("phones.lab", festival_labels(phones).encode()),
     }
     finished(

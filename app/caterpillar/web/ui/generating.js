@@ -8,6 +8,7 @@ import { count } from "./format.js";
 import { toast } from "./toasts.js";
 
 /** @import { Model, Target } from "../api/types.js" */
+/** @typedef {{target: Target, preset: string, corpus: string | null}} Generation */
 
 const WEIGHTINGS = [
   { value: "", label: "As trained" },
@@ -20,7 +21,7 @@ const WEIGHTINGS = [
 /**
  * @param {Model[]} models N-gram models.
  * @param {string | null} corpus What is to play the sequence, if the model has no corpus.
- * @returns {Promise<{target: Target, preset: string, corpus: string | null} | undefined>}
+ * @returns {Promise<Generation | undefined>}
  */
 export function askToGenerate(models, corpus) {
   const usual = models.findLast((model) => model.corpus === corpus) ?? models.at(-1);
