@@ -124,6 +124,8 @@ def _owners(context: Context, job: JobRow) -> Context:
 def _explain(job: JobRow, error: Exception) -> CaterpillarError:
     if isinstance(error, CaterpillarError):
         return error
+    if full := lack_of_room(error):
+        return full
     logger.error("Job %d (%s) failed.", job.id, job.kind, exc_info=error)
     if isinstance(error, MemoryError):
         return CaterpillarError(
@@ -131,8 +133,6 @@ def _explain(job: JobRow, error: Exception) -> CaterpillarError:
         )
     if isinstance(error, OperationalError):
         return explain_database_failure(error)
-    if full := lack_of_room(error):
-        return full
     if isinstance(error, OSError) and error.strerror:
         return UnavailableError(f"The worker could not read or write a file: {error.strerror}.")
     return CaterpillarError(
