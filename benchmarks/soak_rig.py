@@ -129,10 +129,11 @@ class Rig:
         with self._connection.cursor() as cursor:
             try:
                 cursor.execute(query, values or None)
-            except psycopg2.Error:
-                if self._connection.closed:  # The database has been restarted.
-                    return self.rows(query, *values)
-                raise
+            except psycopg2.Error as error:
+                if error.pgcode and not self._connection.closed:
+                    raise
+                self._connection = None  # The database has been restarted.
+                return self.rows(query, *values)
             return [] if cursor.description is None else cursor.fetchall()
 
     def build_gates(self):

@@ -2,19 +2,26 @@
 
 import io
 import json
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from hashlib import sha256
+from itertools import count
 
 import httpx
 import numpy as np
 import pytest
 import soundfile
 from moto.server import ThreadedMotoServer
+from s3fs import S3FileSystem
 from tests.conftest import REPOSITORY
 from tests.support.calls import finished, ok, post_sound, synthesise
 from tests.support.server import COMMAND, environment, eventually, run_cli, running_server
 from tests.support.sounds import glide, tone
+
+from caterpillar.errors import UnavailableError
+from caterpillar.store.blobs import BlobStore
 
 
 @pytest.fixture
@@ -86,3 +93,28 @@ def test_the_compose_file_fits_its_schema():
         [*command, REPOSITORY / "docker-compose.yml"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_s3_shows_what_others_stored_and_its_failures_are_explained(bucket, tmp_path, monkeypatch):
+    def store(url, name):
+        S3FileSystem.clear_instance_cache()  # As in another process.
+        return BlobStore(url, tmp_path / name)
+
+    reader, writer = store(bucket, "reader"), store(bucket, "writer")
+    first = writer.put_bytes(b"0").hash
+    assert reader.hashes() == [first]
+    twin = next(data for n in count(1) if sha256(data := b"%d" % n).hexdigest()[:2] == first[:2])
+    assert reader.local_path(writer.put_bytes(twin).hash).read_bytes() == twin
+
+    with pytest.raises(UnavailableError, match="bucket does not exist"):
+        store("s3://mistyped/blobs", "mistyped").put_bytes(b"sound")
+
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("AWS_ENDPOINT_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+        away = store(bucket, "away")
+        for use in (away.exists, away.local_path, away.delete, lambda _: away.put_bytes(b"sound")):
+            with pytest.raises(UnavailableError, match="Could not connect"):
+                use(first)
+    S3FileSystem.clear_instance_cache()

@@ -12,7 +12,7 @@ from sqlalchemy import text
 from tests.support.server import environment, eventually
 
 from caterpillar.errors import UnavailableError
-from caterpillar.services.jobs import rescue_abandoned_jobs
+from caterpillar.services.jobs import rescue_abandoned_jobs, run_job
 from caterpillar.services.worker_pool import WorkerPool
 from caterpillar.store import jobs
 
@@ -224,3 +224,15 @@ def test_an_ousted_attempt_cannot_write(queue):
         jobs.record_result(connection, first, {"by": "first"})
         jobs.record_result(connection, second, {"by": "second"})
     assert queue.get(id).result == {"by": "second"}
+
+
+def test_a_worker_that_lost_the_database_leaves_a_rescued_job_to_its_successor(queue):
+    def handler(context, arguments, progress):
+        with context.engine.begin() as connection:
+            jobs.begin_attempt(connection, id)
+        with context.engine.connect() as connection:
+            connection.execute(text("SELECT pg_terminate_backend(pg_backend_pid())"))
+
+    id = queue.add("echo")
+    run_job(queue.context, id, lambda kind: handler)
+    assert (queue.get(id).status, queue.get(id).attempts) == ("running", 2)

@@ -2,6 +2,7 @@ import hashlib
 import io
 import os
 import resource
+import shutil
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
@@ -95,3 +96,12 @@ def test_a_damaged_remote_blob_is_not_served(tmp_path, remote_url):
 def test_an_unknown_kind_of_storage_is_refused(tmp_path):
     with pytest.raises(UnavailableError, match="CATERPILLAR_STORAGE_URL"):
         BlobStore("tape://sounds", tmp_path)
+
+
+def test_room_is_left_for_a_database_on_the_same_disk(tmp_path):
+    store = BlobStore(tmp_path / "odd::name", tmp_path)
+    kept = store.put_bytes(b"sound").hash
+    store.leave_room_for(tmp_path, shutil.disk_usage(tmp_path).total)
+    with pytest.raises(UnavailableError, match="no room on the disk"):
+        store.put_bytes(b"more")
+    assert [path.name for path in files_in(tmp_path / "odd::name")] == [kept]

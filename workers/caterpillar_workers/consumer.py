@@ -5,6 +5,7 @@ import contextlib
 import threading
 import time
 from collections.abc import Mapping
+from functools import partial
 from typing import Self
 
 from procrastinate import App, JobContext, PsycopgConnector
@@ -83,8 +84,8 @@ class Consumer:
         self._worker_id, self._busy = worker_id, True
         try:
             if not self._stopping:
-                show_alive(self._sign_of_life, worker_id)
-                run_job(self._context, job_id, self._find_handler)
+                claim = partial(show_alive, self._sign_of_life, worker_id)
+                run_job(self._context, job_id, self._find_handler, claim)
         except BaseException as error:
             self._fault = error
         if self._stopping or self._fault is not None:

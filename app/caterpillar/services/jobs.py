@@ -33,8 +33,17 @@ class JobCancelledError(Exception):
     """The job was cancelled or deleted while it ran."""
 
 
-def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler]) -> None:
-    """Do a queued job and record how it ended. Raises only if that cannot be recorded."""
+def run_job(
+    context: Context,
+    job_id: int,
+    find_handler: Callable[[str], Handler],
+    claim: Callable[[], None] = lambda: None,
+) -> None:
+    """Do a queued job and record how it ended. Raises only if that cannot be recorded.
+
+    `claim` shows that the worker is alive, which a restart of the database undoes.
+    """
+    claim()
     with context.engine.begin() as connection:
         job = jobs.begin_attempt(connection, job_id)
     if job is None:
@@ -52,7 +61,12 @@ def run_job(context: Context, job_id: int, find_handler: Callable[[str], Handler
         # A deadlock or a dropped connection is no fault of the job's.
         if is_passing(error) and job.attempts < MOST_ATTEMPTS:
             logger.warning("Job %d is tried again after: %s", job.id, error)
-            run_job(context, job_id, find_handler)
+            claim()
+            # It may have been given to another worker, which then holds its only delivery.
+            with context.engine.begin() as connection:
+                is_still_ours = jobs.record_progress(connection, job, 0, "")
+            if is_still_ours:
+                run_job(context, job_id, find_handler, claim)
             return
         problem = storable(_explain(job, error).problem())
         with context.engine.begin() as connection:

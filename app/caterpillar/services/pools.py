@@ -15,6 +15,7 @@ from caterpillar.selection.recipe import Preselection
 from caterpillar.selection.scaling import Scale
 from caterpillar.services.context import Context
 from caterpillar.store import changes, kept_pools, pool_facts, pool_tables, units
+from caterpillar.store.failures import explaining_overflow
 from caterpillar.store.pool import Pool
 from caterpillar.store.pool_index import IndexShape, build_index, read_index, refresh_index
 from caterpillar.store.pool_tables import PoolShape
@@ -51,7 +52,8 @@ class PoolRequest:
 def open_pool(context: Context, request: PoolRequest) -> Iterator[tuple[Connection, Pool]]:
     """On one snapshot, so that sounds added or deleted meanwhile are wholly in or wholly out."""
     for _ in range(_ATTEMPTS):
-        name = _bring_up_to_date(context, request)
+        with explaining_overflow():
+            name = _bring_up_to_date(context, request)
         with context.engine.connect().execution_options(
             isolation_level="REPEATABLE READ"
         ) as connection:
@@ -64,7 +66,8 @@ def open_pool(context: Context, request: PoolRequest) -> Iterator[tuple[Connecti
                 pool = replace(
                     pool, index=read_index(connection, request.index, kept.facts["index"])
                 )
-            yield connection, pool
+            with explaining_overflow():
+                yield connection, pool
             return
     raise UnavailableError("Sounds keep being deleted from the corpus.", fix="Try again later.")
 

@@ -30,6 +30,7 @@ from caterpillar.services.recipe_cuts import with_recipe_cuts
 from caterpillar.services.sequences.joining import ModelTerm
 from caterpillar.services.sequences.subjects import stored_model
 from caterpillar.store import pool_facts, sounds
+from caterpillar.store.failures import beyond_range
 from caterpillar.store.pool import read_pool_units
 from caterpillar.store.pool_tables import PoolShape
 
@@ -137,6 +138,9 @@ def select_from(
         units = split_bad_matches(target, units, chooser.best_costs)
     choices = _choose(chooser, target, units, progress)
     offers = [offer for choice in choices for offer in (choice.offer, *choice.alternatives)]
+    costs = [cost for choice in choices for cost in choice.costs.values()]
+    if np.isinf([*costs, *(offer.target_cost for offer in offers)]).any():
+        raise beyond_range()
     files = sounds.get_files(chooser.connection, sorted({offer.sound_id for offer in offers}))
     warnings = sorted(chooser.plan.model_term.warnings) if chooser.plan.model_term else []
     if recipe.layers.count > 1 and not isinstance(source, RecordedSource):

@@ -89,7 +89,7 @@ def _copy(connection: Connection, statement: str, buffer: io.BytesIO) -> None:
     try:
         cursor.copy_expert(statement, buffer, size=1 << 20)
     except driver_error as error:
-        if cursor.connection.closed:
+        if connection.dialect.is_disconnect(error, cursor.connection, cursor):
             connection.invalidate(error)
             raise OperationalError(statement, None, error, connection_invalidated=True) from error
         # Callers catch SQLAlchemy's errors, which the driver's cursor goes around.

@@ -1,8 +1,11 @@
 """What a failure of the database means to a user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from psycopg2 import errorcodes
 from sqlalchemy.engine import ExceptionContext
-from sqlalchemy.exc import DBAPIError, OperationalError
+from sqlalchemy.exc import DataError, DBAPIError, OperationalError
 
 from caterpillar.errors import CaterpillarError, InvalidInputError, UnavailableError
 
@@ -42,6 +45,24 @@ def explain_database_failure(error: OperationalError) -> CaterpillarError:
 
 def sql_state(error: DBAPIError) -> str:
     return getattr(error.orig, "pgcode", None) or ""
+
+
+def beyond_range() -> InvalidInputError:
+    """pgvector holds 32-bit numbers, and adds their squares in 32 bits."""
+    return InvalidInputError(
+        "A value lies too far from those of the corpus for a distance to be computed.",
+        fix="Check the units of the target's values, and any spread that the recipe gives.",
+    )
+
+
+@contextmanager
+def explaining_overflow() -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        if sql_state(error) == errorcodes.NUMERIC_VALUE_OUT_OF_RANGE:
+            raise beyond_range() from error
+        raise
 
 
 def unify_lost_connections(failure: ExceptionContext) -> Exception | None:

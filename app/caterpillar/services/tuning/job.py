@@ -16,7 +16,7 @@ from caterpillar.services.tuning.learning import (
     learn_weights,
     tunable_weights,
 )
-from caterpillar.store import jobs
+from caterpillar.store import jobs, presets
 
 JOB_KIND = "tune"
 
@@ -65,6 +65,9 @@ def run_tuning(
     progress(1, "Saving")
     with context.engine.begin() as connection:
         name, replace = arguments["name"], arguments["replace"]
+        # An earlier attempt may have saved it, and died before it could say so.
+        if (stored := presets.preset_named(connection, name)) and stored.tuning:
+            replace |= stored.recipe == saved.model_dump(mode="json")
         save_preset(connection, name, description, saved, record, replace=replace)
     return {"preset": name, "tuning": record, "warnings": _warnings(record)}
 
