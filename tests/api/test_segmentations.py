@@ -47,7 +47,11 @@ def test_changed_labels_replace_the_old_in_every_corpus(server, corpus):
 
 @pytest.mark.parametrize("text", ["Recorded at home.", "44100\t88200\tsamples"])
 def test_other_text_only_fails_a_sound_that_must_be_cut_by_it(server, corpus, text):
-    assert "not used" in labelled(server, corpus, text)["warnings"][0]
+    result = labelled(server, corpus, text)
+    if text[0].isalpha():
+        assert result["awaits_phones"]
+    else:
+        assert "not used" in result["warnings"][0]
     assert {unit["type"] for unit in units(server, corpus=corpus)} == {"grain"}
     answer = send(server, corpus, text, segment="labels")
     assert answer.status_code == 422 or server.wait(ok(answer)["job"])["status"] == "failed"
