@@ -49,7 +49,7 @@ def test_json_is_read_in_any_unicode_encoding(tmp_path, encoding):
     ("content", "cause"),
     [
         (b'{\n"seed": one}', "line 2, column 9"),
-        ('{\n"corpus": "flûte"}'.encode("cp1252"), "not UTF-8 or UTF-16 text at line 2"),
+        ('{\n"corpus": "флейта"}'.encode("cp1251"), "Line 2 is not UTF-8 or UTF-16"),
         (b'{"seed": 1, "seed": 2}', "'seed' twice"),
         (b'{"seed": NaN}', "not a finite number"),
         (b'{"seed": 1e999}', "not a finite number"),

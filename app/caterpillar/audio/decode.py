@@ -15,7 +15,7 @@ from caterpillar.errors import UnreadableFileError
 __all__ = ["Audio", "AudioInfo", "open_blocks", "probe", "read_audio", "read_blocks", "read_spans"]
 
 BLOCK_FRAMES = 65536
-SAMPLE_RATES = range(1000, 768_001)
+SAMPLE_RATES = range(1000, 1_536_001)
 # Float files may exceed full scale, but beyond this their squares would overflow float32.
 _LARGEST_SAMPLE = 2.0**31
 
@@ -138,10 +138,12 @@ def _blocks(decoder: Decoder) -> Iterator[Samples]:
 
 def _mended(samples: Samples, damage: Damage) -> Samples:
     """With zeros for samples that are not numbers, or larger than any scale."""
-    if not np.abs(samples).max(initial=0) <= _LARGEST_SAMPLE:
+    if not (peak := np.abs(samples).max(initial=0)) <= _LARGEST_SAMPLE:
         is_bad = ~(np.abs(samples) <= _LARGEST_SAMPLE)
         damage.bad_samples += int(is_bad.sum())
         samples[is_bad] = 0
+        peak = np.abs(samples).max()
+    damage.peak = max(damage.peak, float(peak))
     return samples
 
 

@@ -1,11 +1,14 @@
 """What a file says about itself besides its samples: whom to credit, and whether it is whole."""
 
+import math
 from contextlib import closing
 from pathlib import Path
 
 from caterpillar.audio.decode import find_damage
 from caterpillar.errors import UnreadableFileError
 
+# Field recorders that write floats have some 40 dB to spare.
+_HIGHEST_LIKELY_PEAK = 200
 _LONGEST_CREDIT = 1000
 
 
@@ -51,5 +54,10 @@ def damage_warnings(path: Path) -> list[str]:
     if damage.bad_samples:
         warnings.append(
             f"Samples that are not numbers or absurdly large were set to 0: {damage.bad_samples:,}."
+        )
+    if damage.peak > _HIGHEST_LIKELY_PEAK:
+        warnings.append(
+            f"Its peak is {20 * math.log10(damage.peak):.0f} dB above full scale, "
+            "so it has bad samples or is wrongly scaled."
         )
     return warnings

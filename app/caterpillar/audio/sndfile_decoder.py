@@ -28,6 +28,7 @@ _UNKNOWN_LENGTH = 2**62
 _SHORTFALL = re.compile(
     r"^\s*(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", re.MULTILINE
 )
+_RIFF_SIZES = re.compile(r"^Length : (\d+)\nRIFF : (\d+)", re.MULTILINE)
 # A program that cannot go back to fill in the size writes one near 2 or 4 GB.
 _UNKNOWN_SIZES = (range(0x7F000000, 0x80001000), range(0xFF000000, 0x100001000))
 
@@ -69,8 +70,7 @@ class SndfileDecoder:
             file = _File(path)
         except (soundfile.SoundFileError, TypeError, UnicodeError):  # TypeError: named *.raw
             return None
-        # libsndfile guesses an MP3's length from its first frames, and stops at the guess.
-        if file.subtype.startswith("MPEG") or (file.format == "FLAC" and not _has_its_end(file)):
+        if _is_better_left(file):
             file.close()
             return None
         return cls(file, path)
@@ -112,6 +112,18 @@ class SndfileDecoder:
                 if start < len(block):
                     yield block[max(start, 0) :]
                 start -= len(block)
+
+
+def _is_better_left(file: _File) -> bool:
+    """Whether FFmpeg gets more out of it."""
+    if file.format == "FLAC":
+        return not _has_its_end(file)
+    if file.frames == 0:
+        # A recorder that lost its power has left the header of an empty file before the samples.
+        sizes = _RIFF_SIZES.search(file.extra_info)
+        return sizes is not None and int(sizes[1]) > int(sizes[2]) + 8
+    # libsndfile guesses an MP3's length from its first frames, and stops at the guess.
+    return bool(file.subtype.startswith("MPEG"))
 
 
 def _has_its_end(file: _File) -> bool:

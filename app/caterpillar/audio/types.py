@@ -36,6 +36,7 @@ class Damage:
     gaps: list[tuple[float, float]] = field(default_factory=list)
     """The start and length of each stretch that could not be decoded, and is silent."""
     bad_samples: int = 0
+    peak: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -2,13 +2,22 @@
 
 import json
 import math
+import re
 from typing import Any
 
 from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.formats.text import decode_text
+
+_START = re.compile(r"\s*((//|```).*\n\s*)*(/\*|[\[{])")
+
+
+def is_json(text: str) -> bool:
+    """Also below a comment or a Markdown fence, so that the refusal speaks of JSON."""
+    return bool(_START.match(text))
 
 
 def read_json(data: bytes, name: str = "The file") -> Any:
-    """A document in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+    """A document in any encoding that `decode_text` reads.
 
     Repeated keys and numbers that are not finite are refused. `name` begins each message.
     """
@@ -27,8 +36,14 @@ def read_json(data: bytes, name: str = "The file") -> Any:
         raise InvalidInputError(f"{name} holds {text[:40]}, which is not a finite number.")
 
     try:
+        text = decode_text(data)
+    except UnreadableFileError as error:
+        raise UnreadableFileError(
+            f"{name} is not text. {error.detail}", received=error.received, fix=error.fix
+        ) from None
+    try:
         document = json.loads(
-            data, object_pairs_hook=without_repeats, parse_constant=finite, parse_float=finite
+            text, object_pairs_hook=without_repeats, parse_constant=finite, parse_float=finite
         )
         json.dumps(document, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
@@ -38,11 +53,6 @@ def read_json(data: bytes, name: str = "The file") -> Any:
             f"{name} is not JSON: {error.msg} at line {error.lineno}, column {error.colno}.",
             received=excerpt.encode(errors="replace").decode() or None,
             fix="JSON needs straight double quotes, and allows no comments or trailing commas.",
-        ) from None
-    except UnicodeDecodeError as error:
-        number = data.count(b"\n", 0, error.start) + 1
-        raise UnreadableFileError(
-            f"{name} is not UTF-8 or UTF-16 text at line {number}.", fix="Save it as UTF-8."
         ) from None
     except UnicodeEncodeError:
         raise UnreadableFileError(f"{name} holds half of a Unicode surrogate pair.") from None

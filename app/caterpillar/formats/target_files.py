@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from caterpillar.formats.json_documents import is_json
 from caterpillar.formats.scores import is_score
 
 HEAD_BYTES = 8192
@@ -17,5 +18,5 @@ def target_format(head: bytes) -> Literal["score", "json", "table", "audio"]:
     for encoding in _ENCODINGS:
         text = head.decode(encoding, errors="replace").rstrip("\0")
         if 2 * sum(map(str.isascii, text)) >= len(text) and not _CONTROL.search(text):
-            return "json" if text.lstrip("\ufeff \t\r\n").startswith(("{", "[")) else "table"
+            return "json" if is_json(text.lstrip("\ufeff")) else "table"
     return "audio"

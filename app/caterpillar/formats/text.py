@@ -13,6 +13,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+# ZIP (.xlsx, .docx, .ods), the older Office files, and the RTF that TextEdit saves by default.
+_OFFICE_FILES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüœß"
 _SIGNS = "\u00a0€£°±µ«»¿¡©®·\u00d7\u2018\u2019“”„\u2013—…"
@@ -30,9 +32,14 @@ def decode_text(data: bytes) -> str:
     What is not Unicode is read as Windows-1252 or Mac Roman if it makes sense as Western
     text. Other code pages cannot be told apart and are refused, as is binary data.
     """
+    if data.startswith(_OFFICE_FILES):
+        raise UnreadableFileError(
+            "The file is a workbook, a word processor's document or an archive, not plain text.",
+            fix="Save it as plain text or CSV, in UTF-8.",
+        )
     encoding = _unicode_encoding(data)
-    if encoding is None and _CONTROL.search(data.rstrip(b"\x1a\0").decode("latin-1")):
-        raise _binary()
+    if encoding is None:
+        _refuse_binary(data.rstrip(b"\x1a\0").decode("latin-1"))
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -44,8 +51,7 @@ def decode_text(data: bytes) -> str:
         text = _western(data, error.start)
     # Files that were joined have marks inside; DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if _CONTROL.search(text):
-        raise _binary()
+    _refuse_binary(text)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -74,7 +80,10 @@ def _western(data: bytes, first_foreign_byte: int) -> str:
     )
 
 
-def _binary() -> UnreadableFileError:
-    return UnreadableFileError(
-        "The file holds binary data, not text.", fix="Save it as plain text or CSV, in UTF-8."
-    )
+def _refuse_binary(text: str) -> None:
+    if found := _CONTROL.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise UnreadableFileError(
+            f"The file holds binary data, not text: line {line} has the code {ord(found[0])}.",
+            fix="Save it as plain text or CSV, in UTF-8.",
+        )

@@ -1,13 +1,18 @@
 """What is said in a recording: as a file of its own, or as a row of a table."""
 
-import csv
 import re
+import unicodedata
+from collections import Counter
 
 from caterpillar.errors import UnreadableFileError
+from caterpillar.formats.keyed_texts import read_named_columns, unquoted
 from caterpillar.formats.text import decode_text
 
 MOST_CHARACTERS = 200_000
 _FESTIVAL_ROW = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
+_NAMED_ROW = re.compile(r'("[^"]*"|[^\s,;]+|[^,;]+?\.(?i:wav|flac|mp3|ogg|aiff?|m4a)) *([,;])(.*)')
+_SOUND_COLUMNS = ("file", "filename", "file_name", "path", "sound", "audio", "wav", "name", "id")
+_TEXT_COLUMNS = ("transcript", "transcription", "text", "sentence")
 _TIMED_LINE = re.compile(r"^[ \t]*[-+]?\d[\d.:,]*([\t,;]| +[-+]?\d)", re.M)
 
 
@@ -38,8 +43,17 @@ def read_transcript_table(data: bytes) -> dict[str, str]:
 
     A row is a name and a text with a tab, a bar, a comma or a space between them, or Festival's
     `( name "text" )`. Of several texts between bars, the last is the one that is spelled out.
+    Under a header such as `file,text`, the columns may be in any order and among others.
     """
-    rows = (_row(line.strip()) for line in re.split(r"\r\n?|\n", decode_text(data)))
+    content = unicodedata.normalize("NFC", decode_text(data))
+    if (named := read_named_columns(content, _SOUND_COLUMNS, _TEXT_COLUMNS)) is not None:
+        rows = [(name, text) for _, name, text in named]
+    else:
+        lines = [line.strip() for line in content.split("\n") if line.strip()]
+        # Where most rows show the separator, it also ends a name that holds spaces.
+        marks = Counter(match[2] for line in lines if (match := _NAMED_ROW.fullmatch(line)))
+        separator = next((mark for mark, n in marks.items() if 2 * n > len(lines)), None)
+        rows = [_row(line, separator) for line in lines]
     table = {name.strip(): text.strip() for name, text in rows if text.strip()}
     if not table:
         raise UnreadableFileError(
@@ -49,16 +63,18 @@ def read_transcript_table(data: bytes) -> dict[str, str]:
     return table
 
 
-def _row(line: str) -> tuple[str, str]:
+def _row(line: str, separator: str | None) -> tuple[str, str]:
     if match := _FESTIVAL_ROW.fullmatch(line):
         return match[1], match[2].replace('\\"', '"')
     if "\t" in line:
         name, text, *_ = line.split("\t")
-        return name.strip('"'), text
+        return unquoted(name), unquoted(text)
     if "|" in line:
         return line.partition("|")[0], line.rstrip("|").rpartition("|")[2]
-    if cells := re.match(r'("[^"]*"|[^\s,;]+)([,;])', line):
-        name, *texts = next(csv.reader([line[:100_000]], delimiter=cells[2]))
-        return name, cells[2].join(texts)
+    if match := _NAMED_ROW.fullmatch(line):
+        return unquoted(match[1]), unquoted(match[3].rstrip(match[2]))
+    if separator and separator in line:
+        name, _, text = line.partition(separator)
+        return name, unquoted(text.rstrip(separator))
     name, _, text = line.partition(" ")
     return name, text

@@ -12,7 +12,6 @@ from caterpillar.formats.json_documents import read_json
 from caterpillar.formats.scores import read_score
 from caterpillar.formats.target_files import HEAD_BYTES, target_format
 from caterpillar.formats.target_tables import document_of_rows, read_target_table
-from caterpillar.formats.text import decode_text
 from caterpillar.selection.recorded_values import (
     measured_features,
     recording_document,
@@ -46,7 +45,7 @@ def read_document(data: bytes, vocabulary: Vocabulary) -> tuple[str, TargetDocum
     if file_format == "score":
         return "score", score_document(read_score(data))
     if file_format == "json":
-        raw = read_json(decode_text(data).encode(), "The target")
+        raw = read_json(data, "The target")
         raw = document_of_rows(raw) if isinstance(raw, list) else raw
     else:
         raw = read_target_table(data, vocabulary.is_text)

@@ -5,7 +5,7 @@ import re
 from caterpillar.errors import UnreadableFileError
 from caterpillar.formats.labels.label import Label, checked_label
 
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _FESTIVAL_LINE = re.compile(rf"\s*({_NUMBER})\s+-?\d+(?:\s+([^;]*).*)?")
 _HTK_LINE = re.compile(r"\s*(\d+)\s+(\d+)\s+(\S+).*")
 _IN_CONTEXT = re.compile(r"[^-+]+-([^-+]+)\+.+")

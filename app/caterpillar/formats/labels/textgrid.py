@@ -9,9 +9,11 @@ from praatio.utilities.textgrid_io import parseTextgridStr
 from caterpillar.errors import InvalidInputError, UnreadableFileError, did_you_mean
 from caterpillar.formats.labels.label import Label, checked_label
 
-_LONG_TIME = re.compile(r"^(\s*)(xmin|xmax|number|time) ?= ?([-+]?[\d.]+(?:e[-+]?\d+)?)", re.M)
+_LONG_TIME = re.compile(r"^([ \t]*)(xmin|xmax|number|time) ?= ?([-+]?[\d.]+(?:e[-+]?\d+)?)", re.M)
 _TIER_SIZE = re.compile(
-    r'^\s*(?:intervals|points): size ?= ?(\d+)|^"(?:Interval|Text)Tier"\s*\n(?:.*\n){3}(\d+)', re.M
+    r"^[ \t]*(?:intervals|points): size ?= ?(\d{1,9})"
+    r'|^"(?:Interval|Text)Tier"\s*\n(?:.*\n){3}(\d{1,9})',
+    re.M,
 )
 
 
@@ -43,7 +45,7 @@ def _parse(text: str) -> list[dict[str, Any]]:
         tiers: list[dict[str, Any]] = parseTextgridStr(_LONG_TIME.sub(_plain, text), True)["tiers"]
         for tier in tiers:
             tier["entries"] = [(*map(float, entry[:-1]), entry[-1]) for entry in tier["entries"]]
-    except (PraatioException, ValueError, IndexError):
+    except (PraatioException, ValueError, IndexError, OverflowError):
         raise _damaged() from None
     # It also stops without a word where a file is cut short.
     sizes = [int(long or short) for long, short in _TIER_SIZE.findall(text)]

@@ -2,7 +2,7 @@
 
 import re
 
-_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)"
+_NUMBER = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)"
 _SECONDS = re.compile(rf"([-+]?{_NUMBER}(?:e[-+]?\d{{1,3}})?)\s*s?", re.IGNORECASE)
 _CLOCK = re.compile(rf"(?:(\d{{1,3}}):)?(\d{{1,4}}):({_NUMBER})")
 

@@ -19,7 +19,7 @@ _ROLES = {
     "time": "start",
     "end": "end",
 }
-_ELEMENT = re.compile(r"(.+?)(?:\[([^\]]+)\])?(?:\.mean)?", re.DOTALL)
+_ELEMENT = re.compile(r"(.+?)(?:\[([^\[\]]+)\])?(?:\.mean)?", re.DOTALL)
 
 
 @dataclass(frozen=True)

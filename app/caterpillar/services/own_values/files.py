@@ -8,17 +8,17 @@ from typing import Any
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats import flucoma
 from caterpillar.formats.breakpoints import read_breakpoints_or_table
-from caterpillar.formats.json_documents import read_json
+from caterpillar.formats.json_documents import is_json, read_json
 from caterpillar.formats.sdif import is_sdif, read_sdif
 from caterpillar.formats.sdif.curves import points_of
 from caterpillar.formats.sdif.markers import markers_of
 from caterpillar.formats.sdif.selection import Selection, parse_selection, select
 from caterpillar.formats.tables import Row, Table
+from caterpillar.formats.text import decode_text
 from caterpillar.services.descriptors import DescriptorRecord
 from caterpillar.services.own_values.columns import Layout, lay_out
 from caterpillar.services.own_values.entries import Entry
 
-_JSON_START = re.compile(rb"[\0\s\xef\xbb\xbf\xfe\xff]*[\[{]")
 _UNIT_ID = re.compile(r"0*[0-9]{1,18}")
 
 
@@ -48,7 +48,7 @@ def read_entries(data: bytes, reading: Reading) -> list[Entry]:
         return _from_sdif(data, reading)
     if reading.selection:
         raise InvalidInputError("A selection applies to SDIF files only, and this is none.")
-    if _JSON_START.match(data):
+    if is_json(decode_text(data)):
         return list(_from_json(read_json(data), reading))
     return list(_from_table(read_breakpoints_or_table(data), reading))
 

@@ -8,11 +8,19 @@ from caterpillar.speech.tagging.counts import TaggedSentence, TaggerSettings
 
 _COLUMNS = {"upos": 3, "xpos": 4}
 _FORM, _FEATURES, _WIDTH = 1, 5, 10
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]\t|N/A\t)")
 _ID = re.compile(r"[0-9]{1,9}([-.][0-9]{1,9})?")
+# Such a file must meet our refusal, or it would be learnt from as running text.
+_FROM_SPREADSHEET = re.compile(
+    r'^"?1(\.0*)?"?(?=([,;\t]))(\2[^,;\t\n]*){2}\2"?[A-Z_]+"?\2.*_', re.M
+)
 
 
 def is_conllu(text: str) -> bool:
-    return bool(re.search(r"^1(\t[^\t\n]*){3}|^1 +(\S+ +){5}[\d_]+ +\S+ +\S+ +\S+ *$", text, re.M))
+    return bool(
+        _FROM_SPREADSHEET.search(text)
+        or re.search(r"^1(\t[^\t\n]*){3}|^1 +(\S+ +){5}[\d_]+ +\S+ +\S+ +\S+ *$", text, re.M)
+    )
 
 
 class Conllu:
@@ -23,7 +31,7 @@ class Conllu:
         rows: list[list[str]] = []
         document = 0
         for index, line in enumerate([*self._lines, ""]):
-            is_row = bool(line.strip()) and not line.lstrip().startswith("#")
+            is_row = bool(line.strip()) and not _COMMENT.match(line)
             row = _row(line, index + 1) if is_row else []
             starts_anew = is_row and rows and row[0].split("-")[0] == "1" and rows[-1][0].isdigit()
             if not line.strip() or starts_anew:
