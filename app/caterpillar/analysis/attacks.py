@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from caterpillar.analysis.curves import FRAME_RATE, HOP, WINDOW, Curve
+from caterpillar.analysis.spool import pieces
 
 Frames = NDArray[np.intp]
 
@@ -44,7 +45,7 @@ def find_attacks(
     `log_mel` is (frames, bands) in dB. Strength is the mean rise in dB over the bands, beyond
     what is usual around it.
     """
-    level = log_mel.max(axis=1)
+    level = strongest_bands(log_mel)
     loudest = ndimage.maximum_filter1d(level, NEARBY_FRAMES)
     flux = _flux(log_mel, loudest - np.float32(FLOOR_DB))
     reached = level[np.minimum(np.arange(len(level)) + HALF_WINDOW, len(level) - 1)]
@@ -59,13 +60,18 @@ def find_attacks(
     return (_first_hops(hop_power, peaks) - LEAD) / FRAME_RATE, strength[peaks]
 
 
+def strongest_bands(log_mel: Curve) -> Curve:
+    """(frames,), in dB."""
+    return np.concatenate([log_mel[part].max(axis=1) for part in pieces(len(log_mel))])
+
+
 def _flux(log_mel: Curve, floor: Curve) -> Curve:
-    """(frames,): the mean rise of the bands. One band at a time, to spare memory."""
-    earlier = np.maximum(np.arange(len(log_mel)) - np.array(LAGS)[:, None], 0)
+    """(frames,): the mean rise of the bands."""
     flux = np.zeros(len(log_mel), dtype=np.float32)
-    for band in log_mel.T:
-        before = np.maximum(band[earlier].max(axis=0), floor)
-        flux += np.maximum(band - before - JITTER_DB, 0) / log_mel.shape[1]
+    for part in pieces(len(log_mel)):
+        earlier = np.maximum(np.arange(part.start, part.stop) - np.array(LAGS)[:, None], 0)
+        before = np.maximum(log_mel[earlier].max(axis=0), floor[part, None])
+        flux[part] = np.maximum(log_mel[part] - before - JITTER_DB, 0).mean(axis=1)
     return flux
 
 

@@ -1,6 +1,7 @@
 """Keeps long curves in temporary files, mapped into memory, so that hours of sound take little."""
 
 import mmap
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from tempfile import SpooledTemporaryFile
 from weakref import WeakSet
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 LARGEST_IN_MEMORY = 2 << 20
 """Bytes of one curve."""
 
+_PIECE_FRAMES = 1 << 15
 _mapped: WeakSet[mmap.mmap] = WeakSet()
 
 
@@ -42,3 +44,11 @@ def release_pages() -> None:
     if hasattr(mmap, "MADV_DONTNEED"):
         for mapping in list(_mapped):
             mapping.madvise(mmap.MADV_DONTNEED)
+
+
+def pieces(frame_count: int) -> Iterator[slice]:
+    """For reading a long curve from end to end without holding all of it."""
+    for first in range(0, frame_count, _PIECE_FRAMES):
+        if first:
+            release_pages()
+        yield slice(first, min(first + _PIECE_FRAMES, frame_count))

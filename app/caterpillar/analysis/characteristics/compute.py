@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from caterpillar.analysis.characteristics.excerpts import Excerpts, Floats, Integers
 from caterpillar.analysis.characteristics.registry import CHARACTERISTICS, Characteristic
 from caterpillar.analysis.curves import FRAME_RATE
-from caterpillar.analysis.spool import release_pages
+from caterpillar.analysis.spool import pieces, release_pages
 from caterpillar.errors import InvalidInputError, did_you_mean
 
 # Values in one batch: few enough to stay in the processor's cache.
@@ -116,10 +116,7 @@ def _gather(
 ) -> Floats:
     """(rows, offsets). One element of a long unit lies on every page of its curve."""
     values = np.empty((len(firsts), len(offsets)))
-    for first in range(0, len(offsets), BATCH_VALUES):
-        if first:
-            release_pages()
-        part = slice(first, first + BATCH_VALUES)
+    for part in pieces(len(offsets)):
         indices = np.minimum(firsts[:, None] + offsets[part], len(frames) - 1)
         values[:, part] = frames[indices, elements[:, None]]
     return values

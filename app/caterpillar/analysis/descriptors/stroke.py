@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from caterpillar.analysis.characteristics.compute import frame_spans
-from caterpillar.analysis.curves import FRAME_RATE, Curves
+from caterpillar.analysis.curves import FRAME_RATE, Curve, Curves
 from caterpillar.analysis.descriptors import energy
 from caterpillar.analysis.descriptors.declaration import PerUnit, static
+from caterpillar.analysis.spool import pieces
 
 # The first of the bands of log_mel in each wider one.
 _BANDS = {"sub": 0, "bass": 1, "low_mid": 3, "mid": 7, "high_mid": 14, "treble": 22, "air": 31}
@@ -34,13 +35,20 @@ _STEEPEST = 500
 def attack_bands(curves: Curves, starts: PerUnit, ends: PerUnit) -> PerUnit:
     log_mel = curves.values["log_mel"]
     firsts, counts = frame_spans(np.asarray(starts), np.asarray(ends), len(log_mel))
+    balances = np.empty((len(firsts), len(_BANDS)))
+    for part in pieces(len(log_mel)):
+        if (within := (part.start <= firsts) & (firsts < part.stop)).any():
+            balances[within] = _balances(log_mel, firsts[within], counts[within])
+    return balances
 
+
+def _balances(log_mel: Curve, firsts: NDArray[np.intp], counts: NDArray[np.intp]) -> PerUnit:
     def bands_at(frames: NDArray[np.intp]) -> PerUnit:
         return np.add.reduceat(10 ** (log_mel[frames] / 10), [*_BANDS.values()], axis=1)
 
     before = firsts - _TAINTED_FRAMES
     ringing = bands_at(np.maximum(before, 0)) * (before >= 0)[:, None]
-    total, new = np.zeros((2, len(starts), len(_BANDS)))
+    total, new = np.zeros((2, len(firsts), len(_BANDS)))
     for offset in _ATTACK_FRAMES:
         heard = (offset < counts - _TAINTED_FRAMES) | (offset == _ATTACK_FRAMES[0])
         bands = bands_at(firsts[heard] + np.minimum(offset, counts[heard] - 1))

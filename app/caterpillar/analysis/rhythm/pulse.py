@@ -7,7 +7,9 @@ import scipy.fft
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from caterpillar.analysis.attacks import strongest_bands
 from caterpillar.analysis.curves import FRAME_RATE, Curve
+from caterpillar.analysis.spool import pieces
 
 Floats = NDArray[np.float64]
 
@@ -29,11 +31,13 @@ _TEMPOS = SLOWEST * 2 ** np.linspace(0, 1, 600, endpoint=False)
 
 def accents(log_mel: Curve) -> Floats:
     """(frames,): how much louder the bands become, the bass above all. Its scale is arbitrary."""
-    total, top = np.zeros(len(log_mel)), log_mel.max()
-    for number, band in enumerate(log_mel.T):
-        loudness = 10 ** ((band - top) * np.float32(_LOUDNESS_EXPONENT / 10))
-        before = np.concatenate([np.full(_RISE_FRAMES, loudness[-1]), loudness])[: len(band)]
-        total += np.maximum(loudness - before, 0) * (_BASS_WEIGHT if number < _BASS_BANDS else 1)
+    total, top = np.zeros(len(log_mel)), strongest_bands(log_mel).max()
+    weights = np.where(np.arange(log_mel.shape[1]) < _BASS_BANDS, _BASS_WEIGHT, 1.0)
+    for part in pieces(len(log_mel)):
+        # Before a loop's start comes its end.
+        frames = np.maximum(np.arange(part.start - _RISE_FRAMES, part.stop), -1)
+        loudness = 10 ** ((log_mel[frames] - top) * np.float32(_LOUDNESS_EXPONENT / 10))
+        total[part] = np.maximum(loudness[_RISE_FRAMES:] - loudness[:-_RISE_FRAMES], 0) @ weights
     return np.asarray(ndimage.gaussian_filter1d(total, _BLUR_FRAMES))
 
 

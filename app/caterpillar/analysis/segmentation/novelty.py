@@ -9,11 +9,12 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import ndimage, signal
 
-from caterpillar.analysis.attacks import HALF_WINDOW, NEARBY_FRAMES
+from caterpillar.analysis.attacks import HALF_WINDOW, NEARBY_FRAMES, strongest_bands
 from caterpillar.analysis.curves import FRAME_RATE, Curve, Curves
 from caterpillar.analysis.segmentation.cuts import Cuts
 from caterpillar.analysis.segmentation.mode import Mode, Parameter
 from caterpillar.analysis.segmentation.tiling import SEGMENT, tile
+from caterpillar.analysis.spool import pieces
 
 # Bands count down to this far under the strongest nearby.
 RANGE_DB = 50.0
@@ -21,18 +22,17 @@ RANGE_DB = 50.0
 
 def _novelty(log_mel: Curve, reach: int) -> Curve:
     """(frames,): the RMS difference in dB between the bands of `reach` frames on either side."""
-    floor = ndimage.maximum_filter1d(log_mel.max(axis=1), NEARBY_FRAMES) - RANGE_DB
+    floor = ndimage.maximum_filter1d(strongest_bands(log_mel), NEARBY_FRAMES) - RANGE_DB
     # Near frames weigh most, so that the peak is at the change even if the sound is brief.
     side = np.arange(1.0, reach + 1)
     kernel = np.concatenate([side, [0], -side[::-1]]) / side.sum()
-    squares = np.zeros(len(log_mel))
-    for band in log_mel.T:
-        # The floor moves too, which is no change of the sound.
-        change = signal.oaconvolve(
-            np.pad(np.maximum(band, floor), reach, "reflect"), kernel, "valid"
-        )
-        own = signal.oaconvolve(np.pad(band, reach, "reflect"), kernel, "valid")
-        squares += np.minimum(change**2, own**2)
+    padded, squares = np.pad(np.arange(len(log_mel)), reach, "reflect"), np.zeros(len(log_mel))
+    for part in pieces(len(log_mel)):
+        frames = padded[part.start : part.stop + 2 * reach]
+        for band in log_mel[frames].T:
+            # The floor moves too, which is no change of the sound.
+            change = signal.oaconvolve(np.maximum(band, floor[frames]), kernel, "valid")
+            squares[part] += np.minimum(change**2, signal.oaconvolve(band, kernel, "valid") ** 2)
     return np.asarray(np.sqrt(squares / log_mel.shape[1]), np.float32)
 
 
