@@ -80,7 +80,9 @@ def test_a_doubtful_table_is_refused_with_its_place(text, cause):
 
 def test_written_text_is_no_formula_and_reads_back():
     texts = ["=1+1", "+a", "-b", "@c", "'=d", "'e", 'say "x" , y;z', "two\nlines", "é"]
+    texts += ["a;=1+1;'@b", "c\n=2"]
     data = write_csv(["n", "text"], [(-1.5, text) for text in texts])
     assert b"-1.5,'=1+1" in data
-    assert not any(b"," + sign in data for sign in (b"=", b"+", b"-", b"@"))
+    assert not any(bytes([mark, sign]) in data for mark in b",;\n" for sign in b"=+@")
+    assert b",-" not in data
     assert [row.cells for row in read_table(data).rows] == [("-1.5", text) for text in texts]

@@ -141,6 +141,26 @@ def test_dictionaries_are_read_as_other_programs_write_them(line):
     assert (word, entry.phones) == ("shoe", (("S", 0), ("u", 1)))
 
 
+def test_a_dictionary_with_a_header_may_have_titles_and_other_columns():
+    saved = b"My words;;\nsep=;\nPhones;Remark;Word\nSH UW1;new;shoe\n;;\n"
+    assert read_dictionary(saved) == read_dictionary(b"shoe SH UW1")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("SH UW1\tshoe\nB UW1 T\tboot", "before the words"),
+        ("S u chou\nl a k lac", "before the words"),
+        ("/ʃu/\tshoe\n/but/\tboot", "before the words"),
+        ("My dictionary\nshoe SH UW1\nboot B UW1 T", "Line 1 looks like a title"),
+        ("My own list\nshoe\t/ʃu/\nboot\t/but/", "Line 1 looks like a title"),
+    ],
+)
+def test_swapped_columns_and_titles_are_not_taken_for_entries(text, cause):
+    with pytest.raises(UnreadableFileError, match=cause):
+        read_dictionary(text.encode())
+
+
 @pytest.mark.parametrize("line", [b"boot", b"boot,B UW1 T,a remark"])
 def test_a_faulty_entry_is_refused_by_its_line(line):
     with pytest.raises(UnreadableFileError, match="Line 2"):

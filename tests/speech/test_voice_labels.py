@@ -58,6 +58,20 @@ def test_tables_of_transcripts(row):
     assert read_transcript_table(f"\ufeff{row}\r\n\r\n".encode()) == {"a1": "No, Tom."}
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        'Day 1\nText;Take;File name\n"No, ""Tom"".";2;é 1\nYes;1;b',
+        'client_id\tpath\tsentence\tvotes\n7\té 1\tNo, "Tom".\t2\n8\tb\tYes\t0',
+        'file,text\ne\u0301 1,No, "Tom".\nb,Yes,',
+        'é 1\t"No, ""Tom""."\n"b"\t"Yes"',
+        'é 1,"No, ""Tom""."\nb,Yes,\nc,',
+    ],
+)
+def test_tables_of_transcripts_from_spreadsheets(saved):
+    assert read_transcript_table(saved.encode()) == {"é 1": 'No, "Tom".', "b": "Yes"}
+
+
 def test_labels_stand_where_they_differ_from_the_transcript():
     heard = "_ h { n z Q f _ g oU ? w eI _"
     phones = [TimedPhone(n, n + 1, phone) for n, phone in enumerate(heard.split())]

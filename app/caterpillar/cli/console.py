@@ -1,6 +1,7 @@
 """Messages and progress. They go to standard error, leaving standard output to results."""
 
 import json
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,21 +16,27 @@ Advance = Callable[[float, str], None]
 
 SECONDS_BETWEEN_LINES = 5.0
 MOST_ALLOWED_SHOWN = 30
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 # Names of files may hold brackets and colons, which are not markup.
 _console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
 
+def inert(text: str) -> str:
+    """With a stand-in for each character that would steer a terminal."""
+    return _CONTROL.sub("\ufffd", text)
+
+
 def say(message: str) -> None:
-    _console.print(message)
+    _console.print(inert(message))
 
 
 def warn(message: str) -> None:
-    _console.print(f"Warning: {message}", style="yellow")
+    _console.print(f"Warning: {inert(message)}", style="yellow")
 
 
 def show_error(error: CaterpillarError) -> None:
-    _console.print(f"Error: {error.detail}", style="red")
+    _console.print(f"Error: {inert(error.detail)}", style="red")
     if error.received is not None and _as_text(error.received) not in error.detail:
         say(f"  Received: {_as_text(error.received)}")
     if error.allowed:
@@ -58,7 +65,7 @@ def progress(title: str) -> Iterator[Advance]:
     )
     with Progress(*columns, console=_console, transient=True) as bar:
         task = bar.add_task(title, total=1, message="")
-        yield lambda fraction, message: bar.update(task, completed=fraction, message=message)
+        yield lambda fraction, message: bar.update(task, completed=fraction, message=inert(message))
 
 
 def _plain_lines(title: str) -> Advance:

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from caterpillar.cli.console import say
+from caterpillar.cli.console import inert, say
 from caterpillar.errors import InvalidInputError
 
 MOST_NAMED = 10
@@ -56,4 +56,4 @@ def _as_text(value: Any) -> str:
         return ", ".join(map(_as_text, value))
     if isinstance(value, float):
         return f"{value:.2e}" if 0 < abs(value) < 0.001 else str(round(value, 3))
-    return "" if value is None else str(value)
+    return "" if value is None else inert(str(value))

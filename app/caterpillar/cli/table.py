@@ -6,6 +6,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from caterpillar.cli.console import inert
+
 
 def print_table(rows: Sequence[Mapping[str, Any]]) -> None:
     """A column for each key. Numbers are set to the right, and a missing value is a dash."""
@@ -27,4 +29,4 @@ def _cell(value: Any) -> str:
         return f"{value:.2e}" if 0 < abs(value) < 0.001 else f"{value:.3f}"
     if isinstance(value, list):
         return ",".join(map(_cell, value))
-    return "-" if value is None else str(value)
+    return "-" if value is None else inert(str(value).replace("\n", " "))

@@ -31,11 +31,10 @@ def read_named_columns(
             rows = []
             for number, cells in _rows(lines, above, separator):
                 # A text in the last column is often typed without the quotes that its commas need.
-                glue = f"{separator} " if separator in ",;" else separator
-                rest = glue.join(filter(None, cells[len(header) - 1 :]))
+                rest = separator.join(filter(None, cells[len(header) - 1 :]))
                 cells = [*(cells + [""] * len(header))[: len(header) - 1], rest]
                 if any(cells) and list(map(column_key, cells)) != header:
-                    rows.append((number, cells[key].strip(), cells[value].strip()))
+                    rows.append((number, cells[key].strip(), _trimmed(cells[value])))
             return rows
     return None
 
@@ -45,6 +44,11 @@ def unquoted(cell: str) -> str:
     return match[1].replace('""', '"') if match else cell.strip()
 
 
+def _trimmed(cell: str) -> str:
+    """The csv module leaves the quotes of a cell that begins with a space."""
+    return unquoted(cell) if cell.startswith(" ") else cell.strip()
+
+
 def _rows(lines: list[str], above: int, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator in "\t|":
         # Speech corpora write these without quoting, and their quotation marks need not pair.
@@ -52,7 +56,8 @@ def _rows(lines: list[str], above: int, separator: str) -> Iterator[tuple[int, l
             yield number, list(map(unquoted, line.split(separator)))
         return
     ended = (f"{line.strip()}\n" for line in lines[above:])
-    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    is_spaced = f"{separator} " in lines[above - 1]
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=is_spaced)
     number = above + 1
     try:
         for cells in reader:

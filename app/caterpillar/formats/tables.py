@@ -15,7 +15,10 @@ from caterpillar.formats.text import decode_text
 _NUMBER = re.compile(r"[-+\u2212]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _MAYBE_THOUSANDS = re.compile(r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 # Text that a spreadsheet would run, also when already guarded, so that the guard can be undone.
-_FORMULA = re.compile(r"'*\s*[-=+@]|'*[\t\r]")
+# One that parts cells at semicolons also finds a cell's start after each of those, or a new line.
+_FORMULA = r"(?='*(?:[^\S\n]*[-=+@]|[\t\r]))"
+_UNGUARDED = re.compile(rf"(?:^|(?<=[;\n])){_FORMULA}")
+_GUARD = re.compile(rf"(?:^|(?<=[;\n]))'{_FORMULA}")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
 _SEPARATED_DIGIT = re.compile(r"^[0-9]+ *[;\t]|[;\t] *-?[0-9]+$")
 _SAMPLE_LINES = 200
@@ -155,7 +158,7 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        return f"'{value}" if _FORMULA.match(value) else value
+        return _UNGUARDED.sub("'", value)
     if isinstance(value, bool):
         return str(value).lower()
     return None if value != value else value
@@ -189,7 +192,7 @@ def _split(text: str, delimiter: str, *, strict: bool = True) -> list[Row]:
 
 def _cleaned(cell: str) -> str:
     cell = unicodedata.normalize("NFC", cell.strip())
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return _GUARD.sub("", cell) if "'" in cell else cell
 
 
 def _fit(text: str, delimiter: str) -> float:

@@ -94,6 +94,8 @@ class _Recorded:
             offered = self._jumps_within(self._steady_frames(part, first, last))
             jumps = enough_jumps(offered, round((duration - own) * speed * rate))
         read = duration * speed - sum(back for _, back in jumps) / rate
+        if jumps and read < 0.5 / rate:  # A unit of a sample or two cannot be held.
+            jumps, duration, read = [], own, own * speed
         source_start = part.source_start + first / rate
         if part.half == "closing":
             source_start = part.source_end - (self._length - last) / rate - read
