@@ -15,8 +15,10 @@ from caterpillar.errors import UnavailableError
 from caterpillar.services.jobs import rescue_abandoned_jobs, run_job
 from caterpillar.services.worker_pool import WorkerPool
 from caterpillar.store import jobs
+from caterpillar.store.job_turns import job_in_the_way
 
 WORKER = [sys.executable, "-P", str(Path(__file__).parent / "support" / "job_worker.py")]
+IN_THIS_DATABASE = " AND datname = current_database()"
 
 
 class Queue:
@@ -26,6 +28,12 @@ class Queue:
     def add(self, kind, priority=0, **arguments):
         with self.context.engine.begin() as connection:
             return jobs.enqueue(connection, kind, arguments, priority=priority).id
+
+    def of_new_account(self, name):
+        made = text("INSERT INTO account (name, role) VALUES (:name, 'reader') RETURNING id")
+        with self.context.engine.begin() as connection:
+            id = connection.scalar(made, {"name": name})
+        return Queue(self.context.for_viewer(self.context.viewer_for(id, name, "reader")))
 
     def get(self, id):
         with self.context.engine.connect() as connection:
@@ -110,6 +118,55 @@ def test_cancelling_stops_a_running_job_and_skips_a_queued_one(served, gate):
     assert served.ended(following).result["pid"] == pid
     assert (served.get(running).status, served.get(running).result) == ("cancelled", None)
     assert (served.get(queued).status, served.get(queued).attempts) == ("cancelled", 0)
+
+
+@pytest.mark.parametrize(("kind", "worker_stays"), [("query", True), ("compute", False)])
+def test_cancelling_breaks_off_a_job_that_reports_no_progress(served, kind, worker_stays):
+    running = served.add(f"{kind}_at_length")
+    pid, following = served.worker_of(running), served.add("echo")
+    served.cancel(running)
+    assert (served.ended(following).result["pid"] == pid) == worker_stays
+    assert served.get(running).status == "cancelled"
+    assert served.count("pg_stat_activity WHERE wait_event = 'PgSleep'" + IN_THIS_DATABASE) == 0
+
+
+def test_accounts_take_turns_however_long_or_urgent_their_queues(served, gate):
+    first, second, third = map(served.of_new_account, ("first", "second", "third"))
+    first.worker_of(first.add("stall", until=str(gate)))
+    queued = [(first, 10)] * 3 + [(second, 0)] * 3 + [(third, 0)]
+    ids = [owner.add("echo", priority) for owner, priority in queued]
+    gate.touch()
+    done = sorted(map(served.ended, ids), key=lambda job: job.started_at)
+    assert [ids.index(job.id) for job in done] == [3, 6, 0, 4, 1, 5, 2]
+
+
+def test_the_latest_job_of_an_account_with_all_workers_gives_way_and_is_done_later(queue, gate):
+    greedy, other = map(queue.of_new_account, ("greedy", "other"))
+    settings = queue.context.settings.model_copy(update={"job_patience": 2})
+    with WorkerPool(settings, 2, WORKER):
+        greedy.worker_of(older := greedy.add("stall", 10, until=str(gate)))
+        greedy.worker_of(latest := greedy.add("stall", 10, until=str(gate)))
+        began = [queue.get(id).started_at for id in (older, latest)]
+        greedy.add("stall", 10, until=str(gate))
+        assert queue.ended(other.add("echo")).status == "succeeded"
+        gate.touch()
+        older, latest = queue.ended(older), queue.ended(latest)
+    assert (older.started_at == began[0], latest.started_at > began[1]) == (True, True)
+    assert (latest.status, latest.attempts) == ("succeeded", 1)
+
+
+@pytest.mark.parametrize(
+    ("age", "running_for", "gives_way"), [(9, 9, False), (11, 11, True), (50, 20, False)]
+)
+def test_an_only_job_is_given_longer_at_each_try(queue, age, running_for, gives_way):
+    only, _ = (queue.of_new_account(name).add("echo") for name in ("busy", "waiting"))
+    with queue.context.engine.begin() as connection:
+        jobs.begin_attempt(connection, only)
+        ago = "now() - interval '{} minutes'".format
+        connection.execute(
+            text(f"UPDATE job SET created_at = {ago(age)}, started_at = {ago(running_for)}")
+        )
+        assert job_in_the_way(connection, 60) == (only if gives_way else None)
 
 
 def test_a_live_worker_keeps_its_job_and_then_takes_the_most_urgent(served, gate):

@@ -80,6 +80,12 @@ class QuotaError(CaterpillarError):
     title = "The storage quota is used up"
 
 
+class TooLargeError(CaterpillarError):
+    code = "too-large"
+    status = 413
+    title = "The request is too large"
+
+
 class TooManyError(CaterpillarError):
     code = "too-many"
     status = 429

@@ -54,6 +54,15 @@ class Settings(BaseSettings):
     quota_jobs: int = Field(
         default=1000, ge=0, description="An account's queued and running jobs; 0 for no limit."
     )
+    upload_bytes: ByteSize = Field(
+        default=ByteSize(50 * 10**9), description="The files of one request; 0 for no limit."
+    )
+    job_patience: float = Field(
+        default=60,
+        ge=0,
+        le=1e6,
+        description="Seconds without a worker, after which an account is given one; 0 for never.",
+    )
     live_sessions: int = Field(default=8, ge=1, description="The most live sessions at a time.")
 
     @field_validator("home")

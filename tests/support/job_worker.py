@@ -8,6 +8,7 @@ from pathlib import Path
 from sqlalchemy import text
 
 from caterpillar.errors import InvalidInputError
+from caterpillar_workers import consumer
 from caterpillar_workers.process import work
 
 
@@ -32,6 +33,20 @@ def stall(context, arguments, progress):
     return {"pid": os.getpid()}
 
 
+def query_at_length(context, arguments, progress):
+    progress(0.5, str(os.getpid()))
+    with context.engine.connect() as connection:
+        connection.execute(text("SELECT pg_sleep(120)"))
+    return {}
+
+
+def compute_at_length(context, arguments, progress):
+    progress(0.5, str(os.getpid()))
+    consumer.LONGEST_DELAY_SECONDS = 0.5
+    time.sleep(120)
+    return {}
+
+
 def die(context, arguments, progress):
     os.kill(os.getpid(), signal.SIGKILL)
 
@@ -47,5 +62,5 @@ def lose_connection(context, arguments, progress):
 
 
 if __name__ == "__main__":
-    handlers = (echo, refuse, bug, stall, die, lose_connection)
+    handlers = (echo, refuse, bug, stall, query_at_length, compute_at_length, die, lose_connection)
     work({handler.__name__: handler for handler in handlers})

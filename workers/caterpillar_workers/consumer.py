@@ -9,15 +9,18 @@ from functools import partial
 from typing import Self
 
 from procrastinate import App, JobContext, PsycopgConnector
+from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import InvalidInputError, UnavailableError
 from caterpillar.services.context import Context
-from caterpillar.services.jobs import Handler, hand_back_jobs, run_job, show_alive
+from caterpillar.services.jobs import Handler, hand_back_jobs, pass_turn, run_job, show_alive
 from caterpillar.store.job_queue import TASK_NAME
 
 # Notifications wake the worker. Polling covers one that came before it began to listen.
 SECONDS_BETWEEN_POLLS = 1.0
 SECONDS_TO_STOP = 2.0
+# Array code cannot be broken off, except with its process.
+LONGEST_DELAY_SECONDS = 30.0
 # Heartbeats only serve to tidy Procrastinate's list of workers; locks show who lives.
 SECONDS_UNTIL_FORGOTTEN = 30 * 86_400
 
@@ -31,6 +34,7 @@ class Consumer:
         self._worker_id: int | None = None
         self._busy = False
         self._stopping = False
+        self._delay = 0.0
         self._fault: BaseException | None = None
         self._loop = asyncio.new_event_loop()
         self._consuming = self._loop.create_task(self._consume())
@@ -54,6 +58,8 @@ class Consumer:
         """Raise if jobs are no longer being taken."""
         if self._fault is not None:
             raise self._fault
+        if self._delay > LONGEST_DELAY_SECONDS:
+            raise UnavailableError("A job does not stop when told to, so its worker ends.")
         if self._consuming.done():
             self._consuming.result()
             raise UnavailableError("The worker lost its connection to the queue.")
@@ -85,13 +91,19 @@ class Consumer:
         try:
             if not self._stopping:
                 claim = partial(show_alive, self._sign_of_life, worker_id)
-                run_job(self._context, job_id, self._find_handler, claim)
+                run_job(self._context, job_id, self._find_handler, claim, self._note_delay)
+                self._delay = 0.0
+                with contextlib.suppress(OperationalError):
+                    pass_turn(self._context)
         except BaseException as error:
             self._fault = error
         if self._stopping or self._fault is not None:
             # Returning would tell Procrastinate that the job is done. The process is about to end.
             threading.Event().wait()
         self._busy = False
+
+    def _note_delay(self, seconds: float) -> None:
+        self._delay = seconds
 
     def _find_handler(self, kind: str) -> Handler:
         if kind not in self._handlers:

@@ -6,11 +6,14 @@ from typing import Any
 from fastapi import Depends, FastAPI
 from fastapi.routing import APIRoute
 from fastapi_offline import FastAPIOffline
+from starlette.formparsers import MultiPartParser
 from starlette.middleware.cors import CORSMiddleware
 
 from caterpillar.api import health, metrics, routes
 from caterpillar.api.admission import Admission
+from caterpillar.api.bodies import FILE_BYTES_IN_MEMORY, FORM_LIMITS, BodyLimits
 from caterpillar.api.explorer import serve_explorer
+from caterpillar.api.fairness import Fairness, await_turn
 from caterpillar.api.guard import OriginGuard
 from caterpillar.api.parameters import refuse_unknown_parameters
 from caterpillar.api.problems import MEDIA_TYPE, answer_with_problems
@@ -44,11 +47,17 @@ def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
         version=version("caterpillar-server"),
         description=_DESCRIPTION,
         redoc_url=None,
-        dependencies=[Depends(enforce_rule), Depends(refuse_unknown_parameters)],
+        dependencies=[
+            Depends(enforce_rule),
+            Depends(refuse_unknown_parameters),
+            Depends(await_turn),
+        ],
+        form_limits=FORM_LIMITS,
         responses=_PROBLEMS,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.context = context
+    MultiPartParser.spool_max_size = FILE_BYTES_IN_MEMORY
     for page in app.routes:
         if isinstance(page, APIRoute):  # The API page.
             page.dependencies += OPEN
@@ -62,6 +71,8 @@ def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
     serve_explorer(app)
     answer_with_problems(app)
     # The last to be added is the first that a request meets.
+    app.add_middleware(BodyLimits, upload_bytes=context.settings.upload_bytes)
+    app.add_middleware(Fairness)
     app.add_middleware(Admission, context=context, is_private=is_private)
     app.add_middleware(
         CORSMiddleware,

@@ -10,6 +10,8 @@ from caterpillar.services.context import Context
 
 async def _context(connection: HTTPConnection) -> Context:
     context: Context = connection.app.state.context
+    if connection.scope["type"] == "http":
+        context = context.stopped_by(connection.state.visit.interruption)
     return context.for_viewer(connection.state.caller.viewer)
 
 

@@ -60,6 +60,9 @@ def answer_with_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:
+        # FastAPI wraps whatever is raised while it reads a body.
+        if isinstance(error.__cause__, CaterpillarError):
+            return error_response(error.__cause__)
         # FastAPI blames the request when it has no room to keep an upload.
         if full := lack_of_room(error.__cause__):
             return error_response(full)

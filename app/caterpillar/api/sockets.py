@@ -7,8 +7,8 @@ with an RFC 9457 problem document, and closes the socket.
 import asyncio
 import json
 import logging
-from collections.abc import AsyncIterator, Mapping
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -22,12 +22,22 @@ from starlette.websockets import WebSocketState
 from caterpillar.api.admission import SOCKET_PROTOCOL
 from caterpillar.api.problems import explain_failure, problem_json
 from caterpillar.audio.types import Samples
-from caterpillar.errors import CaterpillarError, ForbiddenError, InvalidInputError, did_you_mean
+from caterpillar.errors import (
+    CaterpillarError,
+    ForbiddenError,
+    InvalidInputError,
+    TooManyError,
+    UnavailableError,
+    did_you_mean,
+)
 from caterpillar.formats.json_documents import read_json
 from caterpillar.services.callers import rights_of
 from caterpillar.validation import explain_validation
 
 LARGEST_MESSAGE_BYTES = 1 << 20
+MOST_SOCKETS = 32
+MOST_SOCKETS_EACH = 4
+"""Of an account that is not an admin."""
 SECONDS_TO_START = 30
 SECONDS_BETWEEN_CHECKS = 2
 
@@ -100,8 +110,9 @@ async def accepted(websocket: WebSocket) -> AsyncIterator[Socket]:
     socket, code = Socket(websocket), status.WS_1000_NORMAL_CLOSURE
     with suppress(WebSocketDisconnect):
         try:
-            async with _while_admitted(websocket):
-                yield socket
+            with _counted(websocket):
+                async with _while_admitted(websocket):
+                    yield socket
         except WebSocketDisconnect:
             raise
         except Exception as failure:
@@ -112,6 +123,26 @@ async def accepted(websocket: WebSocket) -> AsyncIterator[Socket]:
             await socket.send_error(error)
         if websocket.application_state == WebSocketState.CONNECTED:
             await websocket.close(code)
+
+
+@contextmanager
+def _counted(websocket: WebSocket) -> Iterator[None]:
+    state, viewer = websocket.app.state, websocket.state.caller.viewer
+    owners: list[int | None] = getattr(state, "socket_owners", [])
+    state.socket_owners = owners
+    if not viewer.is_admin and owners.count(viewer.id) >= MOST_SOCKETS_EACH:
+        raise TooManyError(
+            f"You already have {MOST_SOCKETS_EACH} sockets open.",
+            allowed={"most": MOST_SOCKETS_EACH},
+            fix="Close one.",
+        )
+    if len(owners) >= (most := max(MOST_SOCKETS, state.context.settings.live_sessions)):
+        raise UnavailableError(f"The server already has {most} sockets open.", fix="Try later.")
+    owners.append(viewer.id)
+    try:
+        yield
+    finally:
+        owners.remove(viewer.id)
 
 
 @asynccontextmanager

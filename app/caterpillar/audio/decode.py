@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from caterpillar.audio.length import check_fits_memory, check_sound_length
 from caterpillar.audio.sndfile_decoder import SndfileDecoder
 from caterpillar.audio.types import Audio, AudioInfo, Damage, Samples
 from caterpillar.errors import UnreadableFileError
@@ -54,8 +55,13 @@ def read_blocks(path: Path | str) -> Iterator[Samples]:
 
 
 def read_audio(path: Path | str) -> Audio:
-    with open_blocks(path) as (header, blocks):
-        return Audio(np.concatenate(list(blocks)), header.sample_rate)
+    with _open(path) as decoder:
+        header, blocks, size = decoder.header, [], 0
+        check_fits_memory(header.sample_count * header.channels if decoder.seeks_exactly else 0)
+        for block in _blocks(decoder):
+            check_fits_memory(size := size + block.size)
+            blocks.append(block)
+        return Audio(np.concatenate(blocks), header.sample_rate)
 
 
 def read_spans(path: Path | str, spans: Sequence[tuple[int, int]]) -> list[Samples]:
@@ -124,15 +130,19 @@ def _open(path: Path | str) -> Iterator[Decoder]:
                 received=decoder.header.sample_rate,
                 allowed=f"{SAMPLE_RATES[0]} to {SAMPLE_RATES[-1]} Hz",
             )
+        if decoder.seeks_exactly:
+            header = decoder.header
+            check_sound_length(header.sample_count, header.sample_rate, header.channels)
         yield decoder
 
 
 def _blocks(decoder: Decoder) -> Iterator[Samples]:
-    is_empty = True
+    frames = 0
     for block in decoder.blocks(BLOCK_FRAMES):
-        is_empty = False
+        frames += len(block)
+        check_sound_length(frames, decoder.header.sample_rate, decoder.header.channels)
         yield _mended(block, decoder.damage)
-    if is_empty:
+    if not frames:
         raise UnreadableFileError("The file holds no audio samples.")
 
 

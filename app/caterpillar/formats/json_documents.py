@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.formats.json_size import check_json_size
 from caterpillar.formats.text import decode_text
 
 _START = re.compile(r"\s*((//|```).*\n\s*)*(/\*|[\[{])")
@@ -41,6 +42,7 @@ def read_json(data: bytes, name: str = "The file") -> Any:
         raise UnreadableFileError(
             f"{name} is not text. {error.detail}", received=error.received, fix=error.fix
         ) from None
+    check_json_size(text.encode(errors="replace"), name)
     try:
         document = json.loads(
             text, object_pairs_hook=without_repeats, parse_constant=finite, parse_float=finite

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-LONGEST_TARGET_SECONDS = 7200
+LONGEST_TARGET_SECONDS = 3 * 3600
 
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 Weights = Annotated[dict[str, Weight], Field(max_length=100)]

@@ -8,6 +8,7 @@ import numpy as np
 from caterpillar.analysis.curves import SAMPLE_RATE, Curves
 from caterpillar.analysis.segmentation import Segmentation, parse_segmentation
 from caterpillar.analysis.segmentation.beat import unit_seconds
+from caterpillar.errors import InvalidInputError
 from caterpillar.selection.costs import TargetCost
 from caterpillar.selection.features import Feature
 from caterpillar.selection.phrasing import phrased
@@ -19,7 +20,18 @@ from caterpillar.selection.units import UNSPECIFIED, Spans, TargetUnits
 from caterpillar.selection.wandering import WanderingSource
 from caterpillar.selection.written import Wishes, WrittenSource
 
+MOST_CUT_UNITS = 1_000_000
+
 Source = RecordedSource | WrittenSource | WanderingSource
+
+
+def check_unit_count(count: int) -> None:
+    if count > MOST_CUT_UNITS:
+        raise InvalidInputError(
+            f"The target would be cut into {count:,} units.",
+            allowed={"most": MOST_CUT_UNITS},
+            fix="Use longer units, or shorten the target.",
+        )
 
 
 @dataclass(frozen=True)
@@ -51,6 +63,7 @@ class Target:
                 return spans
             # One grain would leave the rest of a written unit silent.
             counts = np.ceil(spans.durations / segmentation.parameters["length"] - 1e-3)
+            check_unit_count(int(np.maximum(counts, 1).sum()))
             return spans.divided(np.maximum(counts, 1).astype(np.intp))
         if isinstance(source, RecordedSource) and not is_granular:
             cuts = cut_recording(source.curves, segmentation)

@@ -26,7 +26,9 @@ Breakpoints = Annotated[list[tuple[Seconds, Number | None]], Field(min_length=1)
 
 
 class TargetDocument(Section):
-    units: list[WrittenUnit] = Field(default_factory=list, max_length=MOST_TARGET_UNITS)
+    units: list[WrittenUnit] = Field(
+        default_factory=list, max_length=MOST_TARGET_UNITS, fail_fast=True
+    )
     """Without units, the curves are cut like the corpus."""
     curves: dict[str, Breakpoints] = Field(default_factory=dict, max_length=200)
     """By descriptor, pairs of time and value, joined by straight lines. A unit's own value wins."""

@@ -15,7 +15,7 @@ from caterpillar.selection.recipe import Recipe
 from caterpillar.selection.recording import RecordedSource, one_after_another, segmentation_like
 from caterpillar.selection.scaling import Floats
 from caterpillar.selection.spoken import SpokenSource
-from caterpillar.selection.target import Source, Target
+from caterpillar.selection.target import Source, Target, check_unit_count
 from caterpillar.selection.units import Spans, TargetUnits
 from caterpillar.selection.wandering import WanderingSource
 from caterpillar.selection.written import WrittenSource
@@ -73,6 +73,7 @@ def aim(
         else:
             segmentation = parse_segmentation(options.segment)
         spans = target.cut(segmentation, lambda: pool_facts.median_duration(connection))
+    check_unit_count(len(spans))
     count = min(plan.recipe.search.candidates, pool.size)
     if len(spans) * count > MOST_CANDIDATES_IN_ALL:
         raise InvalidInputError(
@@ -103,6 +104,7 @@ def split_bad_matches(
         is_better = half_costs.mean(axis=1) < costs[tried]
         counts = np.ones(len(spans), np.intp)
         counts[tried[is_better]] = 2
+        check_unit_count(int(counts.sum()))
         spans, is_open = spans.divided(counts), np.repeat(counts == 2, counts)
         costs = np.repeat(costs, counts)
         costs[is_open] = half_costs[is_better].ravel()

@@ -98,6 +98,11 @@ def sign_out(context: Context, caller: Caller) -> None:
             tokens.delete_token(connection, caller.token.id)
 
 
+def counted_as(viewer: Viewer, address: str) -> str:
+    """Whose share a request comes out of."""
+    return f"address {_network(address)}" if viewer == NOBODY else f"account {viewer.id}"
+
+
 def _identify(context: Context, connection: Connection, credentials: Credentials) -> Caller:
     secret = credentials.cookie if credentials.bearer is None else credentials.bearer
     if secret and (token := tokens.use_token(connection, secret)):
@@ -114,12 +119,11 @@ def _count(
 ) -> TooManyError | None:
     if viewer == NOBODY:
         setting, most = "ANONYMOUS_RATE_LIMIT", context.settings.anonymous_rate_limit
-        key = f"address {_network(address)}"
     else:
-        setting, most, key = "RATE_LIMIT", context.settings.rate_limit, f"account {viewer.id}"
+        setting, most = "RATE_LIMIT", context.settings.rate_limit
     if viewer.is_admin or not most:
         return None
-    counted = limits.count_request(connection, key)
+    counted = limits.count_request(connection, counted_as(viewer, address))
     if counted.requests <= most:
         return None
     return TooManyError(

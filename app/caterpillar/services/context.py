@@ -14,6 +14,7 @@ from caterpillar.store.blobs import BlobStore
 from caterpillar.store.database import open_engine, to_conninfo
 from caterpillar.store.embedded import embedded_server
 from caterpillar.store.failures import explain_database_failure
+from caterpillar.store.interruption import Interruption
 from caterpillar.store.migrate import migrate
 from caterpillar.store.viewer import KEEPER, Role, Viewer, acting_for
 
@@ -34,6 +35,9 @@ class Context:
     def for_viewer(self, viewer: Viewer) -> "Context":
         """Its connections see, own and change only what the viewer may."""
         return replace(self, engine=acting_for(self.engine, viewer), viewer=viewer)
+
+    def stopped_by(self, interruption: Interruption) -> "Context":
+        return replace(self, engine=interruption.watching(self.engine))
 
     def viewer_for(self, account_id: int, name: str | None, role: Role) -> Viewer:
         """With its quotas."""

@@ -44,6 +44,8 @@ def ensure_curves(
         if own is not None and own.version == VERSION:
             return AnalysedFile(file_id, own.id, of_file(context, file, _load(context, own)))
 
+        # First, since it refuses a sound that is too long far sooner than analysing would.
+        info = probe(context.blobs.local_path(file.content_hash))
         shared = runs.curves_of_content(connection, file.content_hash, VERSION)
         if shared is not None and shared.version == VERSION:
             curves, feature_file_id = _load(context, shared), shared.feature_file_id
@@ -51,7 +53,6 @@ def ensure_curves(
             curves = _analyse(context, file, _load(context, shared) if shared else None, progress)
             blob = store_curves(context, connection, curves)
             feature_file_id = runs.insert_feature_file(connection, file.name, blob, curves.duration)
-        info = probe(context.blobs.local_path(file.content_hash))
         # A header can promise more samples than the file holds.
         sounds.describe_audio(connection, file_id, info, curves.sample_count)
         run_id = runs.insert_run(

@@ -6,7 +6,7 @@ A job may be begun more than once, so a handler must be safe to repeat.
 import json
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from sqlalchemy import Connection
@@ -14,7 +14,8 @@ from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import CaterpillarError, UnavailableError, lack_of_room
 from caterpillar.services.context import Context
-from caterpillar.store import accounts, job_queue, jobs
+from caterpillar.services.job_watch import JobCancelledError, JobWatch
+from caterpillar.store import accounts, job_queue, job_turns, jobs
 from caterpillar.store.failures import explain_database_failure, is_passing
 from caterpillar.store.jobs import JobRow
 
@@ -29,35 +30,37 @@ SECONDS_BETWEEN_REPORTS = 0.2
 logger = logging.getLogger(__name__)
 
 
-class JobCancelledError(Exception):
-    """The job was cancelled or deleted while it ran."""
-
-
 def run_job(
     context: Context,
     job_id: int,
     find_handler: Callable[[str], Handler],
     claim: Callable[[], None] = lambda: None,
+    on_delay: Callable[[float], None] = lambda seconds: None,
 ) -> None:
     """Do a queued job and record how it ended. Raises only if that cannot be recorded.
 
     `claim` shows that the worker is alive, which a restart of the database undoes.
+    `on_delay` is told for how many seconds a job that should stop has gone on.
     """
     claim()
     with context.engine.begin() as connection:
         job = jobs.begin_attempt(connection, job_id)
     if job is None:
-        return
+        return None
+    watch = JobWatch(context, job, on_delay)
+    watched = context.stopped_by(watch.interruption)
     try:
-        result = find_handler(job.kind)(
-            _owners(context, job), job.arguments, _Reporter(context, job)
-        )
+        with watch:
+            handler = find_handler(job.kind)
+            result = handler(_owners(watched, job), job.arguments, _Reporter(watched, job))
         with context.engine.begin() as connection:
             jobs.record_result(connection, job, storable(result))
         logger.info("Job succeeded.", extra={"facts": {"job": job.id, "kind": job.kind}})
     except JobCancelledError:
-        return
+        return None
     except Exception as error:
+        if watch.interruption.cause is not None:
+            return _give_way(context, job)
         # A deadlock or a dropped connection is no fault of the job's.
         if is_passing(error) and job.attempts < MOST_ATTEMPTS:
             logger.warning("Job %d is tried again after: %s", job.id, error)
@@ -66,8 +69,8 @@ def run_job(
             with context.engine.begin() as connection:
                 is_still_ours = jobs.record_progress(connection, job, 0, "")
             if is_still_ours:
-                run_job(context, job_id, find_handler, claim)
-            return
+                run_job(context, job_id, find_handler, claim, on_delay)
+            return None
         problem = storable(_explain(job, error).problem())
         with context.engine.begin() as connection:
             jobs.record_failure(connection, job, problem)
@@ -102,9 +105,27 @@ def rescue_abandoned_jobs(context: Context) -> None:
 def hand_back_jobs(context: Context, worker_id: int) -> None:
     """Leave the job of a worker that was told to stop to another, at no cost in attempts."""
     with context.engine.begin() as connection:
-        for delivery in job_queue.withdraw_from_worker(connection, worker_id):
-            if delivery.job_id and jobs.put_back(connection, delivery.job_id, count_attempt=False):
-                job_queue.deliver(connection, delivery.job_id, delivery.priority)
+        _queue_again(connection, job_queue.withdraw_from_worker(connection, worker_id))
+        job_turns.favour_next_account(connection)
+
+
+def pass_turn(context: Context) -> None:
+    """Call it after each job, so that accounts take turns."""
+    with context.engine.begin() as connection:
+        job_turns.favour_next_account(connection)
+
+
+def _give_way(context: Context, job: JobRow) -> None:
+    with context.engine.begin() as connection:
+        if jobs.record_progress(connection, job, 0, ""):
+            logger.warning("Job %d gives way to another account's, and will begin again.", job.id)
+            _queue_again(connection, job_queue.being_done(connection, job.id))
+
+
+def _queue_again(connection: Connection, deliveries: Sequence[job_queue.Delivery]) -> None:
+    for delivery in deliveries:
+        if delivery.job_id and jobs.put_back(connection, delivery.job_id, count_attempt=False):
+            job_queue.deliver(connection, delivery.job_id, delivery.priority)
 
 
 class _Reporter:

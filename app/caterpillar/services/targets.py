@@ -9,6 +9,7 @@ from sqlalchemy import Connection, Row
 from caterpillar.audio.decode import probe
 from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError, UnreadableFileError
 from caterpillar.formats.target_files import HEAD_BYTES, target_format
+from caterpillar.selection.recipe import LONGEST_TARGET_SECONDS
 from caterpillar.selection.recorded_values import measured_features
 from caterpillar.selection.target_document import TargetDocument, WrittenUnit
 from caterpillar.selection.target_vocabulary import short_name
@@ -156,6 +157,12 @@ def _add_recording(
     target = NewTarget(name, "recording", parent_id=parent_id)
     if (target_id := targets.find_target(connection, audio, target)) is None:
         info = probe(context.blobs.local_path(audio.hash))
+        if info.duration > LONGEST_TARGET_SECONDS:
+            raise InvalidInputError(
+                f"The recording lasts {info.duration:.0f} s, which is too long for a target.",
+                allowed={"most": LONGEST_TARGET_SECONDS},
+                fix="Split it, and synthesise each part.",
+            )
         target_id = targets.insert_target(connection, audio, target, info.duration)
         sounds.describe_audio(connection, target_id, info, info.sample_count)
     return target_id

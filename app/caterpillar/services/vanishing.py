@@ -7,7 +7,8 @@ from sqlalchemy.exc import OperationalError
 
 from caterpillar.errors import ConflictError, NotFoundError
 from caterpillar.services.context import Context
-from caterpillar.services.jobs import Handler, JobCancelledError, Progress
+from caterpillar.services.job_watch import JobCancelledError
+from caterpillar.services.jobs import Handler, Progress
 from caterpillar.store import changes
 
 MOST_TRIES = 4

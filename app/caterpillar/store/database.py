@@ -9,6 +9,7 @@ from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
 from caterpillar.store.failures import driver_message, unify_lost_connections
+from caterpillar.store.interruption import allow_interruptions
 from caterpillar.store.viewer import announce_viewer
 
 OLDEST_POSTGRESQL = 15
@@ -60,6 +61,7 @@ def open_engine(conninfo: str) -> Engine:
     event.listen(engine, "connect", _configure_session)
     event.listen(engine, "handle_error", unify_lost_connections)
     event.listen(engine, "begin", announce_viewer)
+    allow_interruptions(engine)
     try:
         with engine.connect() as connection:
             _check_server(connection, _describe(conninfo))

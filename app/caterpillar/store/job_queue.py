@@ -15,10 +15,12 @@ if TYPE_CHECKING:
     from procrastinate import App
 
 TASK_NAME = "run_job"
+FAVOUR = 1000
+"""Is added to the priority of a delivery whose account is next."""
 
 _WORKER_LOCKS = 0x4A4F4253
 _DELIVERIES = """
-    SELECT delivery.id, delivery.priority, job.id AS job_id
+    SELECT delivery.id, mod(delivery.priority, :favour) AS priority, job.id AS job_id
     FROM procrastinate_jobs delivery
     LEFT JOIN job ON job.id = (delivery.args ->> 'job_id')::bigint
     WHERE delivery.status = 'doing' AND delivery.task_name = :task AND {condition}
@@ -72,9 +74,15 @@ def withdraw_from_worker(connection: Connection, worker_id: int) -> Sequence[Del
     return _withdraw(connection, "delivery.worker_id = :worker", worker=worker_id)
 
 
+def being_done(connection: Connection, job_id: int) -> Sequence[Delivery]:
+    """The delivery of a running job. Its worker ends it."""
+    query = text(_DELIVERIES.format(condition="job.id = :job"))
+    return connection.execute(query, {"task": TASK_NAME, "favour": FAVOUR, "job": job_id}).all()
+
+
 def _withdraw(connection: Connection, condition: str, **values: int) -> Sequence[Delivery]:
     query = text(_DELIVERIES.format(condition=condition))
-    deliveries = connection.execute(query, {"task": TASK_NAME, **values}).all()
+    deliveries = connection.execute(query, {"task": TASK_NAME, "favour": FAVOUR, **values}).all()
     for delivery in deliveries:
         connection.execute(
             text("SELECT procrastinate_finish_job_v1(:id, 'aborted', true)"), {"id": delivery.id}

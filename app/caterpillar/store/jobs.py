@@ -83,7 +83,7 @@ def list_jobs(
 
 
 def cancel_job(connection: Connection, id: int) -> JobRow:
-    """Mark a job cancelled. A worker skips it, or stops at its next report of progress."""
+    """Mark a job cancelled. A worker skips it, or breaks it off."""
     connection.execute(
         update(Job)
         .where(Job.id == id, Job.status.in_(ACTIVE), _owned(connection))
@@ -107,6 +107,10 @@ def begin_attempt(connection: Connection, id: int) -> JobRow | None:
         .values(status="running", attempts=Job.attempts + 1, started_at=func.now())
         .returning(*_COLUMNS)
     ).first()
+
+
+def is_wanted(connection: Connection, attempt: JobRow) -> bool:
+    return connection.scalar(select(Job.id).where(_is_current(attempt))) is not None
 
 
 def record_progress(connection: Connection, attempt: JobRow, fraction: float, message: str) -> bool:

@@ -6,7 +6,9 @@ from itertools import compress
 
 import numpy as np
 
+from caterpillar.audio.length import MOST_SAMPLES_IN_MEMORY
 from caterpillar.audio.types import Audio
+from caterpillar.errors import InvalidInputError
 from caterpillar.selection.recipe import OutputOptions, TransformOptions
 from caterpillar.synthesis.fades import with_fades, with_shapes
 from caterpillar.synthesis.gains import matching_gain, with_envelopes
@@ -20,6 +22,7 @@ from caterpillar.synthesis.takes import Clip, OutputFormat, read_takes
 from caterpillar.synthesis.timing import place
 
 DEFAULT_SAMPLE_RATE = 44_100
+MOST_SAMPLES_OF_UNITS = 4_000_000_000
 _NOTEWORTHY_SHARE = 0.1
 _NOTEWORTHY_DB = 1.0
 
@@ -48,6 +51,7 @@ def perform(
     unstretched = {"max_stretch": 1} if transform.duration == "sustain" else {}
     placements = place(parts, transform.model_copy(update=unstretched))
     form = _output_format(placements, _length(parts, placements, duration, transform), output)
+    _check_size(placements, form)
     placements = _joined(parts, placements, transform, form)
     takes = read_takes(placements, form, progress)
     placements = with_shapes(placements, takes, form)
@@ -66,6 +70,21 @@ def perform(
     if lowered > _NOTEWORTHY_DB:
         warnings.append(f"The result is lowered by {lowered:.1f} dB, so that it does not clip.")
     return Rendering(placements, audio, warnings)
+
+
+def _check_size(placements: list[Placement], form: OutputFormat) -> None:
+    """The result is mixed in memory, from units that are all held there too."""
+    for subject, seconds, most in (
+        ("The result", form.duration, MOST_SAMPLES_IN_MEMORY),
+        ("Its units together", sum(unit.duration for unit in placements), MOST_SAMPLES_OF_UNITS),
+    ):
+        if (samples := round(seconds * form.sample_rate * form.channels)) > most:
+            raise InvalidInputError(
+                f"The synthesis is too large. {subject} would have {samples:,} samples:"
+                f" {seconds:,.0f} s at {form.sample_rate} Hz.",
+                allowed={"most_samples": most},
+                fix="Shorten the target, or lower output.sample_rate or output.channels.",
+            )
 
 
 def _joined(

@@ -1,3 +1,4 @@
+from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, WebSocket
 from fastapi.concurrency import run_in_threadpool
 
@@ -19,9 +20,10 @@ async def follow(websocket: WebSocket, context: AppContext) -> None:
         follower = await run_in_threadpool(make_follower, context, **settings)
         score, received = follower.score, 0
         await socket.send(Ready(note_count=len(score.notes), duration=score.duration))
+        own_thread = CapacityLimiter(1)  # Apart from those that HTTP requests share.
         while isinstance(block := await socket.receive(Stop), bytes):
             samples = read_samples(block, start.channels).mean(axis=1)
             received += len(samples)
-            for position in await run_in_threadpool(follower.hear, samples):
+            for position in await to_thread.run_sync(follower.hear, samples, limiter=own_thread):
                 await socket.send(PositionOut.model_validate(position))
         await socket.send(Stopped(time=received / start.sample_rate))

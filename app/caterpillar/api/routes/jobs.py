@@ -54,6 +54,6 @@ async def get_job(context: AppContext, id: PathId, query: Annotated[WaitQuery, Q
 
 @router.post("/jobs/{id}/cancel", dependencies=READER)
 def cancel_job(context: AppContext, id: PathId) -> JobOut:
-    """Cancel a job. One that is running stops at its next step, unless it is at its last."""
+    """Cancel a job. One that is running is broken off, unless it is all but done."""
     with context.engine.begin() as connection:
         return JobOut.model_validate(jobs.cancel_job(connection, id))

@@ -23,7 +23,7 @@ CHUNK_BYTES = 1 << 20
 
 _MEMBER = re.compile(r"manifest\.json|parts/([0-9a-f]{64})?")
 # Audio hardly shrinks, so a real bundle that someone has zipped again stays far under this.
-_MOST_EXPANSION, _FREE_BYTES = 20, 64 << 20
+MOST_EXPANSION, FREE_BYTES = 20, 64 << 20
 _ZIP_FAULTS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -100,8 +100,14 @@ class BundleFile:
                     raise UnreadableFileError(
                         f"That is not a bundle: it holds a file named {member.filename[:80]!a}."
                     )
+                # zipfile bounds what it unpacks at a time for these two methods only.
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise UnreadableFileError(
+                        "The bundle is compressed with another method than deflate.",
+                        fix="Import it as it was exported.",
+                    )
             size = sum(member.file_size for member in members)
-            if size > _MOST_EXPANSION * path.stat().st_size + _FREE_BYTES:
+            if size > MOST_EXPANSION * path.stat().st_size + FREE_BYTES:
                 raise UnreadableFileError(
                     f"The bundle would unpack to {size:,} bytes, far more than its own size."
                 )

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from caterpillar.errors import UnreadableFileError
+from caterpillar.formats.json_size import check_json_size
 
 FORMAT_VERSION = 1
 LARGEST_DOCUMENT = 256 << 20
@@ -208,8 +209,9 @@ def read_document(kind: type[Read], content: bytes, subject: str) -> Read:
 
 
 def read_manifest(content: bytes) -> Manifest:
+    check_json_size(content, "The manifest of the bundle")
     try:
-        head = json.loads(content)
+        head = json.loads(content.decode())
     except (ValueError, RecursionError):
         raise damaged("its manifest is not JSON") from None
     if not isinstance(head, dict) or head.get("format") != "caterpillar-bundle":

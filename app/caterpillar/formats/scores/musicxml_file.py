@@ -6,12 +6,14 @@ import re
 import zipfile
 import zlib
 from contextlib import suppress
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from caterpillar.errors import UnreadableFileError
 from caterpillar.formats.text import decode_text
 
 MOST_XML_BYTES = 32 << 20
+MOST_XML_TAGS = 3_000_000
+DEEPEST_XML = 64
 _CONTAINER = "META-INF/container.xml"
 _EXPORT = "Export the score as MusicXML again."
 
@@ -72,17 +74,40 @@ def _member(archive: zipfile.ZipFile, name: str) -> bytes:
         return member.read(MOST_XML_BYTES + 1)
 
 
+class _ShallowTree(TreeBuilder):
+    _depth = 0
+
+    def start(self, tag: str, attributes: dict[str, str], /) -> Element:
+        self._depth += 1
+        if self._depth > DEEPEST_XML:
+            raise UnreadableFileError(
+                f"The XML is nested more than {DEEPEST_XML} levels deep.", fix=_EXPORT
+            )
+        return super().start(tag, attributes)
+
+    def end(self, tag: str, /) -> Element:
+        self._depth -= 1
+        return super().end(tag)
+
+
 def _parse(data: bytes) -> Element:
     from defusedxml import DefusedXmlException
-    from defusedxml.ElementTree import fromstring
+    from defusedxml.ElementTree import XMLParser
 
     if len(data) > MOST_XML_BYTES:
         raise UnreadableFileError(
             f"The score has more than {MOST_XML_BYTES >> 20} MB of XML.",
             fix="Export fewer parts or movements, or export MIDI.",
         )
+    if data.count(b"<") > MOST_XML_TAGS:
+        raise UnreadableFileError(
+            f"The score has more than {MOST_XML_TAGS:,} XML tags.",
+            fix="Export fewer parts or movements, or export MIDI.",
+        )
     try:
-        root: Element = fromstring(_decoded(data).lstrip())
+        parser = XMLParser(target=_ShallowTree())
+        parser.feed(_decoded(data).lstrip())
+        root: Element = parser.close()
     except DefusedXmlException:
         raise UnreadableFileError(
             "The XML declares entities, which are not read.", fix=_EXPORT

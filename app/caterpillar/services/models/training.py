@@ -20,7 +20,8 @@ from caterpillar.errors import (
 from caterpillar.services import names
 from caterpillar.services.blobs import release_blobs, storing
 from caterpillar.services.context import Context
-from caterpillar.services.jobs import JobCancelledError, Progress, storable
+from caterpillar.services.job_watch import JobCancelledError
+from caterpillar.services.jobs import Progress, storable
 from caterpillar.services.models.kind import Material, SourceFile
 from caterpillar.services.models.registry import find_kind
 from caterpillar.services.models.stored import apply_to_corpus, claim_name, load_model, model_name

@@ -51,7 +51,7 @@ function lengthField(model) {
   const input = h("input", {
     type: "number",
     min: "0.01",
-    max: "7200",
+    max: "10800",
     step: "any",
     required: target === FREE,
     value: String(model.settings["target.duration"] ?? ""),
