@@ -3,14 +3,16 @@
 import io
 import json
 import os
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import soundfile
-from tests.support.calls import add, add_target, ok, request_synthesis, result_of, synthesise
+from tests.support.calls import add, add_target, ok, request_synthesis, result_of, synthesise, units
 from tests.support.reaper import agreement_db, unzip
 from tests.support.sounds import RATE, hits, noise, tone, wav
 
+from caterpillar.alignment.hmm.observations import default_model
 from caterpillar.selection.presets import PRESETS
 
 HERTZ = 331
@@ -99,6 +101,31 @@ def test_next_to_nothing_gives_sound_or_a_reason(server, scraps, preset):
             assert preset in ("closest", "loops", "speech", "dubbing")
         else:
             assert len(result_of(server, answer).samples) > 0
+
+
+def test_a_form_that_is_sent_twice_at_once_adds_one_sound(server, corpus):
+    def send(_):
+        return add(server, "twice.wav", tone(209, 0.1), corpus, segment="grain:length=3")
+
+    with ThreadPoolExecutor() as threads:
+        assert len(set(threads.map(send, range(3)))) == 1
+    assert [(unit["start"], unit["end"]) for unit in units(server, corpus=corpus)] == [(0, 0.1)]
+
+
+def test_json_that_windows_saved_again(server, corpus):
+    def upload(path, text, encoding, **form):
+        return ok(server.http.post(path, files={"file": ("a", text.encode(encoding))}, data=form))
+
+    model = default_model().to_bytes().decode()
+    upload("/v1/models/uploads", model, "utf-16", name=corpus, kind="follower")
+
+    add(server, "labelled.wav", tone(211, 0.04), corpus)
+    (unit,) = units(server, corpus=corpus)
+    ok(server.http.post("/v1/descriptors", json={"name": corpus, "datatype": "symbol"}))
+    for written, label in (('"flûte"', "flûte"), ("7", "7")):
+        label_set = f'{{"cols": 1,\r\n"data": {{"{unit["id"]}": [{written}]}}}}'
+        upload("/v1/descriptors/values", label_set, "cp1252", descriptor=corpus)
+        assert len(units(server, corpus=corpus, where=f"{corpus}={label}")) == 1
 
 
 def test_an_octave_up_is_the_same_in_reaper(server, corpus):

@@ -28,6 +28,7 @@ from caterpillar.formats.sdif.selection import parse_selection
 from caterpillar.formats.transcripts import read_transcript_table
 from caterpillar.selection.corpora import parse_corpus
 from caterpillar.selection.filters import parse_filter
+from caterpillar.sequence.alphabet import Alphabet, Aspect
 from caterpillar.services.descriptors import read_descriptors
 from caterpillar.services.own_values.files import Reading, read_entries
 from caterpillar.services.target_documents import load_vocabulary, read_document
@@ -117,6 +118,7 @@ SAMPLES = {
         "A\tDET\ndog\tNOUN\n",
     ],
     "text": ["Dr. Lee paid $12.50 on 3 May 1999 at 4:05 pm, 2nd of 1/2 km. /h @ ? | l oU/ 5%"],
+    "symbols": ["C#4 60 ? Bb3"],
     "bundle": [zipped("manifest.json", json.dumps(MANIFEST))],
     "audio": [
         wav(tone(300, 0.002)),
@@ -164,6 +166,9 @@ def readers(module_context, tmp_path_factory):
         "dictionary": lambda data: Dictionary.of(read_dictionary(data)),
         "tagged text": retagged,
         "text": typed(read_text),
+        "symbols": typed(
+            Alphabet(name="chord", aspects=[Aspect(feature="midi_pitch", kind="chord")]).read
+        ),
         "bundle": bundle,
         "audio": audio,
     }

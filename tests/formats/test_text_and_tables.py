@@ -78,6 +78,12 @@ def test_a_doubtful_table_is_refused_with_its_place(text, cause):
         numbers()
 
 
+@pytest.mark.parametrize("start", [b"PK\3\4\x14\0", b"{\\rtf1\\ansi Hello}"])
+def test_an_office_file_is_named_as_such(start):
+    with pytest.raises(InvalidInputError, match="workbook"):
+        decode_text(start)
+
+
 def test_written_text_is_no_formula_and_reads_back():
     texts = ["=1+1", "+a", "-b", "@c", "'=d", "'e", 'say "x" , y;z', "two\nlines", "é"]
     texts += ["a;=1+1;'@b", "c\n=2"]

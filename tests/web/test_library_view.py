@@ -93,12 +93,13 @@ def test_a_dropped_folder_is_added_and_a_failed_file_says_why(explorer, server, 
 
 
 def test_names_that_hold_markup_stay_text(explorer, server):
-    sound = add(server, f"{MARKUP}.wav", tone(300), MARKUP, segment="file")
+    credits = {"author": MARKUP, "origin": "javascript:alert(1)", "category": f"{MARKUP}!"}
+    sound = add(server, f"{MARKUP}.wav", tone(300), MARKUP, segment="file", **credits)
     page = explorer.page
 
     def expect_text_in(selector):
         expect(page.locator(selector)).to_contain_text(MARKUP)
-        assert page.locator("b, img[src=x]").count() == 0
+        assert page.locator("b, img[src=x], a[href^=javascript]").count() == 0
 
     explorer.open(f"library?sound={sound}&search=onerror")
     for selector in ("tbody", ".trees", ".title"):

@@ -2,12 +2,14 @@
 
 import hashlib
 import json
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from caterpillar.errors import UnreadableFileError
 from caterpillar.formats.json_size import check_json_size
+from caterpillar.formats.text import decode_text
 
 FORMAT_VERSION = 1
 LARGEST_DOCUMENT = 256 << 20
@@ -209,6 +211,9 @@ def read_document(kind: type[Read], content: bytes, subject: str) -> Read:
 
 
 def read_manifest(content: bytes) -> Manifest:
+    # An editor may have saved it in another encoding.
+    with suppress(UnreadableFileError):
+        content = decode_text(content).encode()
     check_json_size(content, "The manifest of the bundle")
     try:
         head = json.loads(content.decode())

@@ -7,6 +7,7 @@ from typing import IO, Any
 from sqlalchemy import Connection
 
 from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError
+from caterpillar.formats.text import decode_text
 from caterpillar.services import names
 from caterpillar.services.blobs import release_blobs, storing
 from caterpillar.services.context import Context
@@ -66,6 +67,9 @@ def add_model(context: Context, name: str, kind_name: str, stream: IO[bytes]) ->
     data = stream.read(LARGEST_UPLOAD_BYTES + 1)
     if len(data) > LARGEST_UPLOAD_BYTES:
         raise InvalidInputError(f"A model may have {LARGEST_UPLOAD_BYTES >> 20} MB at most.")
+    if kind.suffix == ".json":
+        # An editor or PowerShell may have saved it in another encoding.
+        data = decode_text(data).encode()
     summary = dict(kind.summarise(kind.load(data)))
     with storing(context) as (connection, keep):
         claim_name(connection, name)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.scores import is_score, read_score
@@ -162,7 +163,7 @@ def _read_file(
     if any(aspect.is_learned for aspect in alphabet.aspects):
         raise InvalidInputError(f"{alphabet.name} is measured, so a text cannot give it.")
     lines = []
-    for number, text in enumerate(decode_text(data).split("\n"), 1):
+    for number, text in enumerate(normalize("NFC", decode_text(data)).split("\n"), 1):
         try:
             lines.append(Line(alphabet.read(text)))
         except InvalidInputError as error:
