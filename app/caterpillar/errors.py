@@ -1,7 +1,8 @@
 """The errors that a user can cause or mend. Anything else is a bug."""
 
 import errno
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any, Self
 
@@ -16,12 +17,15 @@ class CaterpillarError(Exception):
     def __init__(
         self, detail: str, *, received: Any = None, allowed: Any = None, fix: str | None = None
     ) -> None:
-        super().__init__(f"{detail} {fix}" if fix else detail)
+        super().__init__(detail)
         self.detail = detail
         self.received = received
         self.allowed = allowed
         self.fix = fix
         self.retry_after: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.detail} {self.fix}" if self.fix else self.detail
 
     def retry_in(self, seconds: int) -> Self:
         self.retry_after = seconds
@@ -112,3 +116,13 @@ def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     """A `fix` that names the nearest known name, if one is near."""
     nearest = get_close_matches(name, list(known), n=1)
     return f"Did you mean '{nearest[0]}'?" if nearest else None
+
+
+@contextmanager
+def concerning(place: str) -> Iterator[None]:
+    """Put a place, such as a file's name or a line, before what is wrong with the input there."""
+    try:
+        yield
+    except InvalidInputError as error:
+        error.detail = f"{place}: {error.detail}"
+        raise

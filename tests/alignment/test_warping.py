@@ -4,7 +4,7 @@ from benchmarks.alignment_training import initial_weights, loss_and_gradients
 
 from caterpillar.alignment.bands import LOWEST_PITCH, WINDOW, semitone_bands
 from caterpillar.alignment.dtw.warping import PATH_STEPS, Problem, cheapest_path
-from caterpillar.alignment.peak_structure import harmonic_masks, peak_structure_match
+from caterpillar.alignment.peak_structure import harmonic_profiles, spectral_peaks
 from caterpillar.alignment.signal import SAMPLE_RATE
 
 SYMBOLS = 200
@@ -47,16 +47,16 @@ def test_gaps_on_either_side(path_type):
     assert path.skips == [(50, 90)]
 
 
-def test_the_peak_structure_matches_the_chord_that_sounds():
+def test_the_peak_structure_matches_the_pitch_that_sounds():
     phase = 2 * np.pi * 440 * 2 ** (0.3 / 12) * np.arange(WINDOW) / SAMPLE_RATE
     frame = sum(np.sin(k * phase) / k for k in range(1, 5)).astype(np.float32)[None]
     bands = semitone_bands(frame, tuning_cents=30)
     assert bands.argmax() + LOWEST_PITCH == 69
-    right, sharp, octave, rest = peak_structure_match(
-        bands, harmonic_masks([[69], [70], [81], []])
-    )[0]
-    assert right > 0.85
-    assert (sharp < 0.1, octave < 0.3, rest) == (True, True, 0)
+    peaks = spectral_peaks(bands)[0]
+    cosines = harmonic_profiles() @ peaks / np.linalg.norm(peaks)
+    assert cosines.argmax() == 69
+    assert cosines[69] > 0.85
+    assert cosines[70] < 0.2
 
 
 def test_the_training_follows_the_true_gradient():

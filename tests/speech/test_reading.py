@@ -55,7 +55,7 @@ def test_numbers_and_abbreviations_are_spelled_out(text, spelled):
 def test_abbreviations_and_initials_end_no_sentence():
     sentences = read_text("Mr. J. R. Lee came at 5 p.m. He sat, and ate 2.5 figs. Why?\n\nEnd")
     assert [len(sentence.words) for sentence in sentences] == [8, 8, 1, 1]
-    assert [sentence.is_question for sentence in sentences] == [False, False, True, False]
+    assert sentences[2].text == "why?"
     assert [word.break_after for word in sentences[1].words[:2]] == ["none", "phrase"]
 
 

@@ -1,6 +1,4 @@
-"""The peak structure match (thesis 5.5): the share of a frame that lies on a chord's partials."""
-
-from collections.abc import Sequence
+"""The two sides of the peak structure match (thesis 5.5): expected partials, and heard peaks."""
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -16,26 +14,6 @@ def harmonic_bands(pitch: int, harmonics: int = len(HARMONIC_STEPS)) -> Integers
     """The bands of a pitch's partials, but for those outside the spectrum."""
     bands: Integers = pitch - LOWEST_PITCH + HARMONIC_STEPS[:harmonics]
     return bands[(bands >= 0) & (bands < BAND_COUNT)]
-
-
-def harmonic_masks(chords: Sequence[Sequence[int]]) -> Singles:
-    """(chords, BAND_COUNT): 1 where a pitch of the chord has a partial, else 0."""
-    masks = np.zeros((len(chords), BAND_COUNT), np.float32)
-    for mask, pitches in zip(masks, chords, strict=True):
-        for pitch in pitches:
-            mask[harmonic_bands(pitch)] = 1
-    return masks
-
-
-def peak_structure_match(bands: Singles, masks: Singles) -> Singles:
-    """(frames, chords), from 0 to 1. It is 0 for silence and for an empty chord.
-
-    The share is of the energy in all bands. Within a chord's own range only, as in equation 5.2,
-    a high note would match the upper partials of any lower one.
-    """
-    energy = bands**2
-    match: Singles = energy @ masks.T / (energy.sum(axis=1, keepdims=True) + 1e-20)
-    return match
 
 
 def harmonic_profiles() -> Singles:

@@ -11,6 +11,8 @@ from caterpillar.errors import InvalidInputError
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 # Storing a long recording may keep the server silent for minutes.
 TIMEOUT = httpx.Timeout(600, connect=10)
+# For a command that cannot know its number of jobs before the workers start.
+MANY_JOBS = 1000
 
 
 @contextmanager

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from caterpillar.cli.console import warn
-from caterpillar.errors import InvalidInputError, UnreadableFileError
+from caterpillar.errors import InvalidInputError, UnreadableFileError, concerning
 from caterpillar.formats.json_documents import read_json
 from caterpillar.scratch import clear_abandoned, draft_in
 
@@ -24,18 +24,8 @@ def open_to_read(path: Path) -> BinaryIO:
         raise UnreadableFileError(f"Cannot read {printable(path)}: {error.strerror}.") from None
 
 
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before what is wrong with its content."""
-    try:
-        yield
-    except InvalidInputError as error:
-        raise type(error)(
-            f"{printable(path)}: {error.detail}",
-            received=error.received,
-            allowed=error.allowed,
-            fix=error.fix,
-        ) from None
+def naming(path: Path) -> AbstractContextManager[None]:
+    return concerning(printable(path))
 
 
 def warn_of_damage(audio: Path) -> None:

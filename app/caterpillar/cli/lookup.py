@@ -18,21 +18,37 @@ def find_class(client: Client, kind: str, name: str) -> Json:
     return found
 
 
+def find_model(client: Client, name: str) -> Json:
+    found: Json = client.get("/v1/models", name=name)["items"][0]
+    return found
+
+
 def find_sound(client: Client, name: str) -> Json:
-    """The sound with this name, or else with this id."""
-    found = list(client.items("/v1/sounds", name=name))
-    if len(found) > 1:
-        raise ConflictError(
-            f"{len(found)} sounds are named '{name}'.",
-            allowed=[sound["id"] for sound in found],
-            fix="Give the id of one.",
-        )
-    if found:
-        return found[0]
-    if name.isascii() and name.isdecimal():
-        return client.get(f"/v1/sounds/{name}")
+    if found := _by_name_or_id(client, "sounds", name):
+        return found
     near = client.get("/v1/sounds", name_contains=name, limit=1)["items"]
     raise NotFoundError(
         f"There is no sound named '{name}'.",
         fix=f"Did you mean '{near[0]['name']}'?" if near else "`caterpillar sound list` has them.",
     )
+
+
+def find_target(client: Client, name: str) -> Json:
+    if found := _by_name_or_id(client, "targets", name):
+        return found
+    raise NotFoundError(
+        f"There is no target named '{name}'.", fix="`caterpillar target list` has them."
+    )
+
+
+def _by_name_or_id(client: Client, things: str, name: str) -> Json | None:
+    found = list(client.items(f"/v1/{things}", name=name))
+    if len(found) > 1:
+        raise ConflictError(
+            f"{len(found)} {things} are named '{name}'.",
+            allowed=[thing["id"] for thing in found],
+            fix="Give the id of one.",
+        )
+    if found:
+        return found[0]
+    return client.get(f"/v1/{things}/{name}") if name.isascii() and name.isdecimal() else None

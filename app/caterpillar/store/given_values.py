@@ -1,14 +1,12 @@
 """Static values that users give, and their way to the units."""
 
 import json
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, Row, text
 
-from caterpillar.errors import NotFoundError
 from caterpillar.selection.features import KnownDescriptor
 from caterpillar.store import loading, runs, sounds
 from caterpillar.store.access import require_own, visible_unit_sql
@@ -60,22 +58,6 @@ _DERIVE = text("""
         = (excluded.analysis_run_id, excluded.number, excluded.text, excluded.characteristics)
     WHERE excluded.analysis_run_id > unit_detail.analysis_run_id
 """)
-
-
-def set_unit_values(
-    connection: Connection,
-    descriptor: KnownDescriptor,
-    unit_ids: Sequence[int],
-    values: Sequence[Value],
-) -> list[int]:
-    """Set a static descriptor for units of any files. Gives the runs, one for each file."""
-    found = find_units(connection, unit_ids)
-    by_file = defaultdict(list)
-    for unit_id, value in zip(map(int, unit_ids), values, strict=True):
-        if unit_id not in found:
-            raise NotFoundError(f"There is no unit {unit_id}.", received=unit_id)
-        by_file[found[unit_id].base_file_id].append(Given(value, unit_id))
-    return [give_values(connection, id_, descriptor, by_file[id_]) for id_ in sorted(by_file)]
 
 
 def give_values(

@@ -6,14 +6,11 @@ from typing import Annotated
 import typer
 
 from caterpillar.cli.client import ProblemError
-from caterpillar.cli.connect import connect
+from caterpillar.cli.connect import MANY_JOBS, connect
 from caterpillar.cli.lookup import find_sound
 from caterpillar.cli.options import Server
 from caterpillar.cli.sound_jobs import MODE_HELP, Outcome
 from caterpillar.errors import InvalidInputError
-
-# The number of sounds is not known before the workers start.
-MANY_JOBS = 1000
 
 
 def cut(

@@ -3,7 +3,7 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from caterpillar.cli.commands.add import add_sounds
+from caterpillar.cli.adding import add_sounds
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import say
 from caterpillar.cli.files import check_writable, open_to_read, writing

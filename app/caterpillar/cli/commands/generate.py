@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from caterpillar.cli.client import Json
-from caterpillar.cli.commands.model import find_model
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count
 from caterpillar.cli.files import check_writable, printable, writing
+from caterpillar.cli.lookup import find_model
 from caterpillar.cli.options import Server
 from caterpillar.cli.recipes import PresetName, RecipeFile, RecipeSettings, recipe_changes
 from caterpillar.cli.results import FORMATS, Destinations, Exports, ReportFile

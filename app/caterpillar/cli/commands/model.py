@@ -11,6 +11,7 @@ from caterpillar.cli.client import Client, Json
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, say, warn
 from caterpillar.cli.files import check_writable, open_to_read, printable
+from caterpillar.cli.lookup import find_model
 from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, confirm_deletion, print_json, print_record
 from caterpillar.cli.table import print_table
@@ -180,11 +181,6 @@ def delete(
         for path in chosen:
             client.request("DELETE", path)
     say(f"Deleted {count(len(chosen), 'model')}.")
-
-
-def find_model(client: Client, name: str) -> Json:
-    found: Json = client.get("/v1/models", name=name)["items"][0]
-    return found
 
 
 def _path(client: Client, name: str) -> str:

@@ -6,11 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from caterpillar.cli.client import Json
-from caterpillar.cli.commands.model import find_model
-from caterpillar.cli.commands.target import find_target
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, say
 from caterpillar.cli.files import open_to_read
+from caterpillar.cli.lookup import find_model, find_target
 from caterpillar.cli.options import Server
 from caterpillar.cli.recipes import require_corpus
 from caterpillar.cli.records import AsJson, print_json, print_record

@@ -8,8 +8,7 @@ import typer
 
 from caterpillar.cli.cleaning import Cancel, Cleaning, Dereverb, DereverbBy, NoiseRegion
 from caterpillar.cli.client import Client, Json, ProblemError
-from caterpillar.cli.commands.cut import MANY_JOBS
-from caterpillar.cli.connect import connect
+from caterpillar.cli.connect import MANY_JOBS, connect
 from caterpillar.cli.console import count, progress, say
 from caterpillar.cli.lookup import find_sound
 from caterpillar.cli.options import Server

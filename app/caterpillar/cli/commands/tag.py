@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from caterpillar.cli.commands.model import find_model
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, say
 from caterpillar.cli.files import check_writable, open_to_read, printable, writing
+from caterpillar.cli.lookup import find_model
 from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, print_json, print_record
 from caterpillar.errors import InvalidInputError

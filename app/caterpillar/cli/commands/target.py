@@ -7,14 +7,14 @@ from typing import Annotated
 
 import typer
 
-from caterpillar.cli.client import Client, Json
 from caterpillar.cli.connect import connect
 from caterpillar.cli.console import count, say
 from caterpillar.cli.files import check_writable, open_to_read, printable, writing
+from caterpillar.cli.lookup import find_target
 from caterpillar.cli.options import Server
 from caterpillar.cli.records import AsJson, confirm_deletion, print_json, print_record
 from caterpillar.cli.table import print_table
-from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError
+from caterpillar.errors import InvalidInputError
 
 COLUMNS = ("id", "name", "kind", "duration", "unit_count", "parent_id")
 
@@ -144,21 +144,3 @@ def delete(
         for target_id in sorted(chosen, reverse=True):
             client.request("DELETE", f"/v1/targets/{target_id}")
     say(f"Deleted {count(len(chosen), 'target')}.")
-
-
-def find_target(client: Client, name: str) -> Json:
-    """The target with this name, or else with this id."""
-    found = list(client.items("/v1/targets", name=name))
-    if len(found) > 1:
-        raise ConflictError(
-            f"{len(found)} targets are named '{name}'.",
-            allowed=[item["id"] for item in found],
-            fix="Give the id of one.",
-        )
-    if found:
-        return found[0]
-    if name.isascii() and name.isdecimal():
-        return client.get(f"/v1/targets/{name}")
-    raise NotFoundError(
-        f"There is no target named '{name}'.", fix="`caterpillar target list` has them."
-    )

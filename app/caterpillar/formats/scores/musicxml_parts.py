@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from caterpillar.errors import UnreadableFileError
+from caterpillar.errors import UnreadableFileError, concerning
 from caterpillar.formats.note_names import STEPS
 from caterpillar.formats.scores import musicxml_marks as marks
 from caterpillar.formats.scores.musicxml_file import number
@@ -43,11 +43,8 @@ def read_part(measures: Sequence[Element], drum_keys: dict[str | None, int]) -> 
     """`drum_keys` are MIDI numbers by the id of an unpitched instrument."""
     reader = _PartReader(drum_keys)
     for index, element in enumerate(measures):
-        try:
+        with concerning(f"Measure {element.get('number', str(index + 1))[:20]}"):
             reader.read_measure(element)
-        except UnreadableFileError as error:
-            name = element.get("number", str(index + 1))[:20]
-            raise UnreadableFileError(f"Measure {name}: {error.detail}", fix=error.fix) from None
     reader.apply_dynamics()
     return reader.measures
 

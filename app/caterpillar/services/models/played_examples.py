@@ -1,7 +1,6 @@
 """Performances whose note times are known, from a corpus or from files, to train a follower on."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,7 +11,7 @@ from caterpillar.alignment.hmm.lessons import Example
 from caterpillar.alignment.methods import DEFAULT_MIN_FIT
 from caterpillar.alignment.reference import read_reference, reference_onsets
 from caterpillar.alignment.signal import read_signal
-from caterpillar.errors import InvalidInputError
+from caterpillar.errors import InvalidInputError, concerning
 from caterpillar.formats.scores import Note, Score, read_score
 from caterpillar.formats.target_files import HEAD_BYTES, target_format
 from caterpillar.services.context import Context
@@ -83,29 +82,20 @@ def _file_example(
     reference: SourceFile | None = None,
 ) -> Example:
     """Alignment gives the notes' ends, and their starts too unless there is a reference."""
-    with _naming(written):
+    with concerning(written.name):
         score = read_score(written.path.read_bytes())
-    with _naming(recording):
+    with concerning(recording.name):
         signal = read_signal(recording.path)
         alignment = align(signal, score)
     notes = tuple(each.note for each in alignment.notes)
     starts, ends, confidences = np.transpose(
         [(each.start, each.end, each.confidence) for each in alignment.notes]
     )
-    with _naming(recording):
+    with concerning(recording.name):
         check_fit(alignment, DEFAULT_MIN_FIT, _ORDER)
     if reference is None:
         starts[(confidences < min_confidence) | (ends <= starts)] = np.nan
     else:
-        with _naming(reference):
+        with concerning(reference.name):
             starts = reference_onsets(notes, read_reference(reference.path.read_bytes()))
     return Example(signal, Score(notes), starts, np.where(ends > starts, ends, np.nan))
-
-
-@contextmanager
-def _naming(file: SourceFile) -> Iterator[None]:
-    try:
-        yield
-    except InvalidInputError as error:
-        error.detail = f"{file.name}: {error.detail}"
-        raise

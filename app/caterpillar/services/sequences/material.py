@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from unicodedata import normalize
 
-from caterpillar.errors import InvalidInputError
+from caterpillar.errors import InvalidInputError, concerning
 from caterpillar.formats.scores import is_score, read_score
 from caterpillar.formats.text import decode_text
 from caterpillar.selection.features import parse_feature
@@ -60,11 +60,8 @@ def learn_model(
     played = corpus_lines(context, reading.scope, alphabet, unit_type) if reading.scope else []
     written: list[Line] = []
     for file in reading.files:
-        try:
+        with concerning(file.name):
             events, texts = _read_file(file, alphabet, reading.merge_parts)
-        except InvalidInputError as error:
-            error.detail = f"{file.name}: {error.detail}"
-            raise
         played, written = played + events, written + texts
     if base is None:
         alphabet = learn_alphabet(alphabet, [event for line in played for event in line])
@@ -164,9 +161,6 @@ def _read_file(
         raise InvalidInputError(f"{alphabet.name} is measured, so a text cannot give it.")
     lines = []
     for number, text in enumerate(normalize("NFC", decode_text(data)).split("\n"), 1):
-        try:
+        with concerning(f"Line {number}"):
             lines.append(Line(alphabet.read(text)))
-        except InvalidInputError as error:
-            error.detail = f"Line {number}: {error.detail}"
-            raise
     return [], lines

@@ -8,8 +8,6 @@ from caterpillar.services.context import Context
 from caterpillar.services.models.registry import find_kind
 from caterpillar.services.models.stored import load_model
 from caterpillar.speech.tagging.tagger import Tagger
-from caterpillar.speech.text.english import english_lexicon
-from caterpillar.speech.text.lexicon import Lexicon
 from caterpillar.speech.text.reading import read_text
 from caterpillar.speech.text.records import Sentence
 from caterpillar.store import voice_models
@@ -20,11 +18,6 @@ Voice = str | int | Iterable[int] | None
 
 # By kind, the hash of the data that was read last, and the model.
 _last_loaded: dict[str, tuple[str, Any]] = {}
-
-
-def corpus_lexicon(context: Context, corpus: Voice) -> Lexicon:
-    """The attached dictionary, or else the English one."""
-    return _load_attached(context, corpus, "dictionary") or english_lexicon()
 
 
 def corpus_tagger(context: Context, corpus: Voice) -> Tagger | None:

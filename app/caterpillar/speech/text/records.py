@@ -57,7 +57,3 @@ class Sentence:
     def phones(self) -> tuple[str, ...]:
         """Without pauses, which `Word.break_after` gives."""
         return tuple(phone for word in self.words for phone in word.phones)
-
-    @property
-    def is_question(self) -> bool:
-        return "?" in self.words[-1].punctuation
