@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -25,10 +25,10 @@ def print_record(record: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         print_json(record)
         return
-    width = max(map(len, record))
-    for key, value in record.items():
-        if shown := _as_text(value):
-            print(f"{key:<{width}}  {shown}", flush=True)
+    lines = list(_lines(record))
+    width = max((len(key) for key, _ in lines), default=0)
+    for key, shown in lines:
+        print(f"{key:<{width}}  {shown}", flush=True)
 
 
 def print_secret(token: Mapping[str, Any]) -> None:
@@ -49,9 +49,20 @@ def confirm_deletion(question: str, names: Sequence[str], yes: bool) -> None:
     typer.confirm(question, abort=True, err=True)
 
 
+def _lines(record: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """A mapping that holds lists or mappings would run together on one line, so it gets several."""
+    for key, value in record.items():
+        name = prefix + inert(key)
+        if isinstance(value, dict) and any(isinstance(v, dict | list) for v in value.values()):
+            yield from _lines(value, f"{name}.")
+        elif shown := _as_text(value):
+            yield name, shown
+
+
 def _as_text(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {_as_text(item)}" for key, item in value.items())
+        texts = {inert(key): _as_text(item) for key, item in value.items()}
+        return ", ".join(f"{key}: {text}" for key, text in texts.items() if text)
     if isinstance(value, list):
         return ", ".join(map(_as_text, value))
     if isinstance(value, float):
