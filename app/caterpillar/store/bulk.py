@@ -17,6 +17,7 @@ ROWS_AT_ONCE = 20_000
 _HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _TRAILER = b"\xff\xff"
 _FLOAT4_OID = 700
+_ARRAY_HEAD_BYTES = 20
 _NUMBERS_PER_CHUNK = 2_000_000
 
 # A field of every row, padded to one width, and which of its bytes are sent.
@@ -51,6 +52,22 @@ def read_matrix(
     row = np.dtype([("count", ">i2"), ("fields", field, (len(expressions),))])
     rows = np.frombuffer(buffer.getbuffer()[len(_HEADER) : -len(_TRAILER)], row)
     return rows["fields"]["value"].astype(np.float64)
+
+
+def gathered_sql(number: str) -> str:
+    """An aggregate for `read_gathered`, of numbers that are never null."""
+    return f"array_send(coalesce(array_agg(({number})::float8), '{{}}'))"
+
+
+def read_gathered(connection: Connection, query: str) -> list[NDArray[np.float64]]:
+    """For each row, its `gathered_sql` columns side by side. Quicker than a row for each number."""
+    element = np.dtype([("length", ">i4"), ("value", ">f8")])
+    return [
+        np.column_stack(
+            [np.frombuffer(array[_ARRAY_HEAD_BYTES:], element)["value"] for array in row]
+        ).astype(np.float64)
+        for row in connection.execute(text(query))
+    ]
 
 
 def read_batches(
