@@ -10,7 +10,9 @@ GAMUT := $(VENV)/gamut/bin/python
 demo: $(VENV)/.installed
 	$(BIN)/caterpillar demo
 
+# The tests start hundreds of processes, which PYTHONDONTWRITEBYTECODE would have compile it all.
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q app workers
 	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed-dev $(TSC)

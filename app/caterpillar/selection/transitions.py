@@ -4,7 +4,7 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.cluster.vq import kmeans2, vq
+import scipy
 
 from caterpillar.selection.joins import Factors, Indices
 from caterpillar.selection.scaling import Floats
@@ -54,11 +54,13 @@ def cluster_centres(points: Floats, clusters: int, random: np.random.Generator) 
         distances = np.minimum(distances, ((points - seeds[-1]) ** 2).sum(axis=1))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")
-        centres, labels = kmeans2(points, np.array(seeds), KMEANS_ROUNDS, minit="matrix")
+        centres, labels = scipy.cluster.vq.kmeans2(
+            points, np.array(seeds), KMEANS_ROUNDS, minit="matrix"
+        )
     return np.asarray(centres[np.unique(labels)], np.float64)
 
 
 def _nearest(points: Floats, centres: Floats) -> Indices:
     if len(centres) == 1 or not len(points):
         return np.zeros(len(points), np.intp)
-    return np.asarray(vq(points, centres)[0], np.intp)
+    return np.asarray(scipy.cluster.vq.vq(points, centres)[0], np.intp)

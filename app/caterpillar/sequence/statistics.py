@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import jensenshannon
+import scipy
 
 from caterpillar.sequence.alphabet import NONE, REST, pitches_of
 from caterpillar.sequence.multigram import Multigram, perplexity, surprise
@@ -121,7 +121,9 @@ def compare(model: NgramModel, lines: Sequence[Line], listed: int) -> Comparison
         perplexity(surprise(Multigram(model.sequences, len(model.symbols), 1), sequences)),
         theirs.total(),
         float(shares[1, shares[0] == 0].sum()),
-        float(np.nan_to_num(jensenshannon(shares[0], shares[1], base=2)) ** 2),
+        float(
+            np.nan_to_num(scipy.spatial.distance.jensenshannon(shares[0], shares[1], base=2)) ** 2
+        ),
         [
             {"symbol": symbols[i], "share": shares[0, i], "other_share": shares[1, i]}
             for i in widest

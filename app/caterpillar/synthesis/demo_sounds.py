@@ -6,8 +6,8 @@ All keep to one pentatonic scale, so that any mixture of them is consonant.
 from collections.abc import Callable, Iterable
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import signal
 
 from caterpillar.audio.types import Audio
 
@@ -133,7 +133,9 @@ def _ringing(time: Signal, frequencies: Signal, levels: Signal, decay_rates: Sig
         # A resonator's impulse response is far cheaper than a sine and an exponential a sample.
         radius, angle = np.exp(-rate / SAMPLE_RATE), 2 * np.pi * frequency / SAMPLE_RATE
         feedback = [1.0, -2 * radius * np.cos(angle), radius**2]
-        tone += signal.lfilter([level * np.sin(angle)], feedback, signal.unit_impulse(len(time)))
+        tone += scipy.signal.lfilter(
+            [level * np.sin(angle)], feedback, scipy.signal.unit_impulse(len(time))
+        )
     return tone
 
 
@@ -147,8 +149,8 @@ def _sustained(frequency: float, time: Signal, levels: Signal, vibrato_rate: flo
 
 
 def _hiss(time: Signal, low: float, high: float, noise: np.random.Generator) -> Signal:
-    band = signal.butter(2, [low, high], "bandpass", fs=SAMPLE_RATE, output="sos")
-    return np.asarray(signal.sosfilt(band, noise.standard_normal(len(time))))
+    band = scipy.signal.butter(2, [low, high], "bandpass", fs=SAMPLE_RATE, output="sos")
+    return np.asarray(scipy.signal.sosfilt(band, noise.standard_normal(len(time))))
 
 
 def _fades(time: Signal, attack: float, release: float) -> Signal:

@@ -6,7 +6,7 @@ Unlike a stretcher it leaves the attack and the end as they are, and keeps the r
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import fftconvolve
+import scipy
 
 from caterpillar.audio.types import Samples
 
@@ -79,4 +79,6 @@ def _relative_distances(pattern: np.ndarray, signal: np.ndarray) -> np.ndarray:
     """To each stretch of `signal` as long as `pattern`: 0 if equal, 1 if unrelated or silent."""
     running = np.concatenate([[0], np.cumsum(signal**2)])
     energies = running[len(pattern) :] - running[: -len(pattern)] + np.sum(pattern**2)
-    return np.asarray(1 - 2 * fftconvolve(signal, pattern[::-1], "valid") / (energies + 1e-12))
+    return np.asarray(
+        1 - 2 * scipy.signal.fftconvolve(signal, pattern[::-1], "valid") / (energies + 1e-12)
+    )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import fftconvolve
+import scipy
 
 from caterpillar.audio.types import Samples
 from caterpillar.synthesis.placement import Fade, Placement, natural_runs
@@ -52,7 +52,7 @@ def with_shifts(
 def correlations(pattern: Samples, signal: Samples) -> np.ndarray:
     """The normalised correlation of `pattern` with each stretch of `signal` as long as it is."""
     short, long = pattern.astype(np.float64), signal.astype(np.float64)
-    products = fftconvolve(long, short[::-1], "valid", axes=0).sum(axis=1)
+    products = scipy.signal.fftconvolve(long, short[::-1], "valid", axes=0).sum(axis=1)
     running = np.concatenate([[0], np.cumsum(np.sum(long**2, axis=1))])
     energies = running[len(short) :] - running[: -len(short)]
     return np.asarray(products / np.sqrt(energies * np.sum(short**2) + 1e-20))

@@ -8,8 +8,8 @@ place as a frame grows quiet, and the attack model adds half the squared distanc
 from collections.abc import Sequence
 
 import numpy as np
+import scipy
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
-from scipy.signal import lfilter
 
 from caterpillar.alignment.bands import BAND_COUNT, FRAME_RATE
 from caterpillar.alignment.peak_structure import harmonic_profiles, spectral_peaks
@@ -111,7 +111,7 @@ def _shape_sustain(rows: Singles, silence: float) -> Singles:
 def _shape_attack(rows: Singles, seconds: float) -> Singles:
     """Let rises fade, relative to the strongest nearby, as in DLNCO. Gives half their square."""
     rises, fading = rows[:, _RISES], np.array([1, -np.exp(-seconds / ATTACK_SECONDS)], np.float32)
-    rises[:] = lfilter(np.ones(1, np.float32), fading, rises, axis=0)
+    rises[:] = scipy.signal.lfilter(np.ones(1, np.float32), fading, rises, axis=0)
     size, reach = _lengths(rises), 2 * round(0.5 / seconds) + 1
     nearby = uniform_filter1d(maximum_filter1d(size, reach), reach)
     rises *= ATTACK_WEIGHT**0.5 / np.maximum(nearby, 0.15 * size.max() + 1e-9)[:, None]

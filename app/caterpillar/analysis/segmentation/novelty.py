@@ -7,7 +7,8 @@ the distance between the mean spectra before and after a frame, so no similarity
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from caterpillar.analysis.attacks import HALF_WINDOW, NEARBY_FRAMES, strongest_bands
 from caterpillar.analysis.curves import FRAME_RATE, Curve, Curves
@@ -31,8 +32,10 @@ def _novelty(log_mel: Curve, reach: int) -> Curve:
         frames = padded[part.start : part.stop + 2 * reach]
         for band in log_mel[frames].T:
             # The floor moves too, which is no change of the sound.
-            change = signal.oaconvolve(np.maximum(band, floor[frames]), kernel, "valid")
-            squares[part] += np.minimum(change**2, signal.oaconvolve(band, kernel, "valid") ** 2)
+            change = scipy.signal.oaconvolve(np.maximum(band, floor[frames]), kernel, "valid")
+            squares[part] += np.minimum(
+                change**2, scipy.signal.oaconvolve(band, kernel, "valid") ** 2
+            )
     return np.asarray(np.sqrt(squares / log_mel.shape[1]), np.float32)
 
 
@@ -41,7 +44,7 @@ def _cut(curves: Curves, parameters: Mapping[str, float]) -> Cuts:
     # The last frames hear the end of the file as a click.
     log_mel = curves.values["log_mel"]
     novelty = _novelty(log_mel[: max(len(log_mel) - HALF_WINDOW, 1)], reach)
-    peaks, _ = signal.find_peaks(
+    peaks, _ = scipy.signal.find_peaks(
         novelty, height=threshold, prominence=threshold / 4, wlen=8 * reach
     )
     confidences = novelty[peaks] / (novelty[peaks] + threshold)

@@ -10,11 +10,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy
 import scipy.fft
 from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter
-from scipy.signal import fftconvolve, istft, stft
-from scipy.sparse.linalg import LinearOperator, cg
 
 from caterpillar.audio.types import Samples
 from caterpillar.errors import InvalidInputError
@@ -102,7 +101,7 @@ def find_delay(recording: Track, backing: Track) -> int:
 
 def _correlate(signal: Floats, kernel: Floats) -> Floats:
     """Along the first axis, wherever the kernel lies wholly within the signal."""
-    return np.asarray(fftconvolve(signal, kernel[::-1], "valid", axes=0))
+    return np.asarray(scipy.signal.fftconvolve(signal, kernel[::-1], "valid", axes=0))
 
 
 def _without(heard: Floats, known: Floats, filters: Floats) -> Floats:
@@ -113,11 +112,13 @@ def _without(heard: Floats, known: Floats, filters: Floats) -> Floats:
 def _faint_part(signal: Floats, sample_rate: int) -> Floats:
     """With all that is louder than its band's quiet moments turned down, the more the louder."""
     size = min(2 ** round(np.log2(0.032 * sample_rate)), len(signal))
-    spectra = stft(signal, nperseg=size)[2]
+    spectra = scipy.signal.stft(signal, nperseg=size)[2]
     power = uniform_filter(np.abs(spectra) ** 2, 3)
     quiet = np.quantile(power, 0.3, axis=1, keepdims=True).clip(1e-30)
     return np.asarray(
-        istft(spectra * quiet / np.maximum(power, quiet), nperseg=size)[1][: len(signal)]
+        scipy.signal.istft(spectra * quiet / np.maximum(power, quiet), nperseg=size)[1][
+            : len(signal)
+        ]
     )
 
 
@@ -162,11 +163,15 @@ def _solver(backing: Track, first: int, rows: int, taps: int) -> Callable[[Float
         return through(toeplitz, flat) - surplus.ravel()
 
     shape = (taps * width, taps * width)
-    matrix = LinearOperator(shape, normal, dtype=np.float64)
-    guide = LinearOperator(shape, lambda flat: through(inverse, flat), dtype=np.float64)
+    matrix = scipy.sparse.linalg.LinearOperator(shape, normal, dtype=np.float64)
+    guide = scipy.sparse.linalg.LinearOperator(
+        shape, lambda flat: through(inverse, flat), dtype=np.float64
+    )
 
     def solve(wanted: Floats, tolerance: float) -> Floats:
-        weights = cg(matrix, wanted.ravel(), rtol=tolerance, maxiter=200, M=guide)[0]
+        weights = scipy.sparse.linalg.cg(
+            matrix, wanted.ravel(), rtol=tolerance, maxiter=200, M=guide
+        )[0]
         return np.asarray(weights.reshape(taps, width))
 
     return solve

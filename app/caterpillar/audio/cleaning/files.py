@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import oaconvolve
+import scipy
 
 from caterpillar.audio.cleaning.cancelling import Track, cancel
 from caterpillar.audio.cleaning.focusing import blind_filter
@@ -107,7 +107,7 @@ def _by_focusing(track: Track, rate: int) -> Iterator[Samples]:
     kernel = blind_filter(track.read(*loudest).mean(axis=1, dtype=np.float64), rate)[:, None]
     for start, end in pieces:
         piece = track.read(start - len(kernel) + 1, end)
-        yield oaconvolve(piece, kernel, "valid", axes=0).astype(np.float32)
+        yield scipy.signal.oaconvolve(piece, kernel, "valid", axes=0).astype(np.float32)
 
 
 _DEREVERBERATORS: dict[str, Callable[[Track, int], Iterator[Samples]]] = {

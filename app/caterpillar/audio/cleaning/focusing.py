@@ -1,11 +1,10 @@
 """Blind focusing (Klusáček 2012): a filter that gathers a voice's energy at its glottal pulses."""
 
 import numpy as np
+import scipy
 import scipy.fft
 from numpy.typing import NDArray
 from scipy.linalg import matmul_toeplitz, solve_toeplitz
-from scipy.signal import oaconvolve
-from scipy.sparse.linalg import LinearOperator, eigsh
 
 from caterpillar.analysis.analyser import analyse
 from caterpillar.analysis.curves import FRAME_RATE
@@ -34,7 +33,7 @@ def blind_filter(signal: Floats, sample_rate: int) -> Floats:
                 fix="Dereverberate it with wpe.",
             )
         kernel = focusing_filter(signal, weights, taps, tolerance=1e-2)
-        focused = oaconvolve(signal, kernel)[: len(signal)]
+        focused = scipy.signal.oaconvolve(signal, kernel)[: len(signal)]
     gain = np.linalg.norm(signal) / np.linalg.norm(focused)
     return np.asarray(kernel * np.copysign(gain, focused @ signal))
 
@@ -53,7 +52,7 @@ def focusing_filter(signal: Floats, weights: Floats, taps: int, tolerance: float
         return np.asarray(scipy.fft.irfft(spectrum.conj() * scipy.fft.rfft(weighted), size)[:taps])
 
     pulsed, whole, inverse = (
-        LinearOperator((taps, taps), apply, dtype=np.float64)
+        scipy.sparse.linalg.LinearOperator((taps, taps), apply, dtype=np.float64)
         for apply in (
             at_pulses,
             lambda kernel: matmul_toeplitz(column, kernel),
@@ -61,7 +60,9 @@ def focusing_filter(signal: Floats, weights: Floats, taps: int, tolerance: float
         )
     )
     start = np.eye(1, taps)[0]
-    vector = eigsh(pulsed, 1, whole, Minv=inverse, which="LA", v0=start, tol=tolerance)[1][:, 0]
+    vector = scipy.sparse.linalg.eigsh(
+        pulsed, 1, whole, Minv=inverse, which="LA", v0=start, tol=tolerance
+    )[1][:, 0]
     return np.asarray(vector / np.linalg.norm(vector))
 
 
