@@ -152,7 +152,11 @@ def test_candidates_keep_to_their_phone_and_back_off_to_the_nearest(server, voic
 
 def test_a_recording_gives_the_timing(server, voice):
     recording = add_target(server, spoken("pau pau n ow ow ow pau pau m iy pau"))
-    target = ok(text_target(server, "no me", recording_id=recording))["target"]
+    (doubt,) = ok(text_target(server, "/s i t/ me", recording_id=recording))["warnings"]
+    assert "does not sound like the text" in doubt
+    added = ok(text_target(server, "no me", recording_id=recording))
+    assert added["warnings"] == []
+    target = added["target"]
     written = ok(server.http.get(f"/v1/targets/{target['id']}/document"))["units"]
     assert [unit["values"]["phone"] for unit in written] == ["_", "n", "oU", "_", "m", "i", "_"]
     starts = [unit["start"] for unit in written]

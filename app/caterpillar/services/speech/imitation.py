@@ -13,6 +13,7 @@ from caterpillar.services.phones.choosing import voice_phone_model
 from caterpillar.services.phones.material import sound_speech
 from caterpillar.services.targets import get_recording
 from caterpillar.speech.acoustic.forced import align_speaker
+from caterpillar.speech.acoustic.teaching import LEAST_FIT
 from caterpillar.speech.acoustic.transcripts import fit
 from caterpillar.speech.phones import SILENCE
 from caterpillar.speech.text.records import Sentence
@@ -21,7 +22,6 @@ from caterpillar.speech.voice.script import utterance_of
 from caterpillar.speech.voice.utterance import Utterance
 
 LONGEST_SECONDS = 60
-_DOUBTFUL_FIT = 0.3
 
 
 @dataclass(frozen=True)
@@ -68,5 +68,5 @@ def listen_to(
         starts,
         ends,
         pitch.reshape(-1, 2).astype(np.float64),
-        [doubt] if fit(segments) < _DOUBTFUL_FIT else [],
+        [doubt] if fit(segments) < LEAST_FIT else [],
     )
