@@ -55,6 +55,8 @@ def label(
         say(f"Failed: {failure['sound']}: {failure['reason']}")
     if result["failures"]:
         raise typer.Exit(1)
+    if not (again or silent or result["unit_count"] or result["warnings"]):
+        say("No sound was waiting for them. --again replaces phones that were predicted.")
 
 
 @phones.command()
