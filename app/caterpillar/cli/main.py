@@ -1,5 +1,6 @@
 """The `caterpillar` command."""
 
+import gc
 import signal
 import sys
 from importlib.metadata import version
@@ -46,6 +47,8 @@ def caterpillar(
 
 
 def main() -> None:
+    # Loading the server makes a great many objects and no garbage.
+    gc.set_threshold(50_000)
     # Unwind as after Ctrl-C, so that workers and the embedded database are stopped in order.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
