@@ -1,9 +1,52 @@
-"""Pydantic's complaints, said as one of our errors."""
+"""Pydantic's complaints, kept few and said as one of our errors."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, model_validator
+from pydantic_core import CoreSchema
+
 from caterpillar.errors import InvalidInputError, did_you_mean
+
+MOST_NAMES = 1000
+
+
+def _fail_fast(schema: Any) -> None:
+    if isinstance(schema, dict):
+        if schema.get("type") in ("list", "tuple", "set", "frozenset", "dict"):
+            schema["fail_fast"] = True
+        has_data = schema.get("type") == "default"
+        schema = [schema["schema"]] if has_data else list(schema.values())
+    for part in schema if isinstance(schema, list | tuple) else ():
+        _fail_fast(part)
+
+
+class FailingFast(BaseModel):
+    """Its lists and mappings are checked up to their first fault.
+
+    Each fault takes a kilobyte, and pydantic ends the process when memory runs out.
+    """
+
+    @classmethod
+    def __get_pydantic_core_schema__(
+        cls, source: type[BaseModel], handler: GetCoreSchemaHandler, /
+    ) -> CoreSchema:
+        schema = handler(source)
+        _fail_fast(schema)
+        return schema
+
+
+class Closed(FailingFast):
+    """A document from outside, in which an unknown name is an error."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_countless_names(cls, data: Any) -> Any:
+        if isinstance(data, dict) and len(data) > MOST_NAMES:
+            raise ValueError(f"The object has {len(data):,} keys, most of them unknown")
+        return data
 
 
 def explain_validation(

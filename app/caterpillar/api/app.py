@@ -17,6 +17,7 @@ from caterpillar.api.fairness import Fairness, await_turn
 from caterpillar.api.guard import OriginGuard
 from caterpillar.api.parameters import refuse_unknown_parameters
 from caterpillar.api.problems import MEDIA_TYPE, answer_with_problems
+from caterpillar.api.ranges import RangeProblems
 from caterpillar.api.rules import OPEN, describe_rules, describe_tokens, enforce_rule
 from caterpillar.api.schemas.common import Problem
 from caterpillar.discovery import modules_of
@@ -71,6 +72,7 @@ def create_app(context: Context, *, is_private: bool = False) -> FastAPI:
     serve_explorer(app)
     answer_with_problems(app)
     # The last to be added is the first that a request meets.
+    app.add_middleware(RangeProblems)
     app.add_middleware(BodyLimits, upload_bytes=context.settings.upload_bytes)
     app.add_middleware(Fairness)
     app.add_middleware(Admission, context=context, is_private=is_private)

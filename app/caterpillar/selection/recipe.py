@@ -2,9 +2,12 @@
 
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
+
+from caterpillar.validation import Closed
 
 LONGEST_TARGET_SECONDS = 3 * 3600
+MOST_CANDIDATES = 2000
 
 Weight = Annotated[float, Field(ge=0, le=1e6)]
 Weights = Annotated[dict[str, Weight], Field(max_length=100)]
@@ -16,10 +19,8 @@ Preselection = Literal["auto", "exact", "indexed"]
 Value = Number | str | list[Number] | None
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
+class Section(Closed):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
 
 
 class Region(Section):
@@ -116,7 +117,7 @@ class HalfOptions(Section):
 class SearchOptions(Section):
     solver: Literal["viterbi", "greedy"] = "viterbi"
     """`greedy` takes the cheapest next unit, and never looks ahead."""
-    candidates: int = Field(200, ge=1, le=2000)
+    candidates: int = Field(200, ge=1, le=MOST_CANDIDATES)
     """Units preselected for each target unit."""
     preselection: Preselection = "auto"
     """`exact` compares every unit. `indexed` is faster, and may miss a few of the best candidates.

@@ -26,9 +26,7 @@ Breakpoints = Annotated[list[tuple[Seconds, Number | None]], Field(min_length=1)
 
 
 class TargetDocument(Section):
-    units: list[WrittenUnit] = Field(
-        default_factory=list, max_length=MOST_TARGET_UNITS, fail_fast=True
-    )
+    units: list[WrittenUnit] = Field(default_factory=list, max_length=MOST_TARGET_UNITS)
     """Without units, the curves are cut like the corpus."""
     curves: dict[str, Breakpoints] = Field(default_factory=dict, max_length=200)
     """By descriptor, pairs of time and value, joined by straight lines. A unit's own value wins."""

@@ -7,12 +7,13 @@ from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
-from scipy.cluster.vq import vq
+import scipy
+from pydantic import ConfigDict, Field
 
 from caterpillar.errors import InvalidInputError
 from caterpillar.formats.note_names import note_name, note_number
 from caterpillar.sequence.events import GAP, PITCHES, Event
+from caterpillar.validation import Closed
 
 REST = "rest"
 NONE = "none"
@@ -26,8 +27,8 @@ _SHORTEST, _LONGEST = 2**-8, 2**6
 _EXAMPLES = {"pitch": "C#4 or 61", "chord": "G4,E4,C4", "duration": "0.25", "integer": "3"}
 
 
-class Stored(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+class Stored(Closed):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
 class Aspect(Stored):
@@ -57,7 +58,9 @@ class Aspect(Stored):
         known = [i for i, value in enumerate(values) if is_vector(value) and len(value) == width]
         parts = [NONE] * len(events)
         if known:
-            nearest = vq(np.array([values[i] for i in known], float), np.array(self.centres))[0]
+            nearest = scipy.cluster.vq.vq(
+                np.array([values[i] for i in known], float), np.array(self.centres)
+            )[0]
             for index, cluster in zip(known, nearest, strict=True):
                 parts[index] = f"c{cluster + 1}"
         return parts

@@ -86,12 +86,8 @@ class Deleted(Answer):
 class MemberChoice(Request):
     """All that any of these names."""
 
-    unit_ids: list[Id] = Field(
-        default_factory=list, max_length=MOST_IDS, fail_fast=True, examples=[[431, 432]]
-    )
-    sound_ids: list[Id] = Field(
-        default_factory=list, max_length=MOST_IDS, fail_fast=True, examples=[[]]
-    )
+    unit_ids: list[Id] = Field(default_factory=list, max_length=MOST_IDS, examples=[[431, 432]])
+    sound_ids: list[Id] = Field(default_factory=list, max_length=MOST_IDS, examples=[[]])
     """A sound brings a corpus its newest segmentation, and a category all that it ever has."""
     segmentation_ids: list[Id] = Field(default_factory=list, max_length=10_000, examples=[[]])
     """Sounds, each with the units of just this segmentation."""

@@ -7,6 +7,7 @@ from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field
 
 from caterpillar.errors import InvalidInputError
+from caterpillar.validation import Closed
 
 Item = TypeVar("Item")
 
@@ -15,10 +16,10 @@ Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
 PathId = Annotated[int, Path(ge=1, le=LARGEST_ID)]
 
 
-class Request(BaseModel):
+class Request(Closed):
     """A body, form or query, in which an unknown name is an error."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
+    model_config = ConfigDict(use_attribute_docstrings=True, allow_inf_nan=False)
 
 
 class Answer(BaseModel):
@@ -28,9 +29,13 @@ class Answer(BaseModel):
 
 
 class Page(Answer, Generic[Item]):
+    # Pydantic would search every loaded module for the source of each kind of page.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     items: list[Item]
-    next_cursor: str | None
-    """Pass it as `cursor` to get the next page; null on the last."""
+    next_cursor: str | None = Field(
+        description="Pass it as `cursor` to get the next page; null on the last."
+    )
 
 
 class PageQuery(Request):

@@ -5,11 +5,12 @@ import json
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from caterpillar.errors import UnreadableFileError
 from caterpillar.formats.json_size import check_json_size
 from caterpillar.formats.text import decode_text
+from caterpillar.validation import FailingFast
 
 FORMAT_VERSION = 1
 LARGEST_DOCUMENT = 256 << 20
@@ -21,7 +22,7 @@ Seconds = Annotated[float, Field(ge=0, le=1e7)]
 UnitType = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 
 
-class Document(BaseModel):
+class Document(FailingFast):
     """Unknown keys are passed over, so that a later release can add some within a version."""
 
     model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)

@@ -5,19 +5,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ConfigDict, ValidationError
 
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress
-from caterpillar.validation import explain_validation
+from caterpillar.validation import Closed, explain_validation
 
 
-class ModelOptions(BaseModel):
+class ModelOptions(Closed):
     """The base of each kind's options. Values typed on a command line arrive as text."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
 
 
 Options = TypeVar("Options", bound=ModelOptions)

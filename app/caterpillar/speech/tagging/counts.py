@@ -5,10 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import ConfigDict, Field, ValidationError, model_validator
 
 from caterpillar.errors import InvalidInputError, UnreadableFileError
 from caterpillar.speech.tagging.transitions import windows
+from caterpillar.validation import Closed
 
 BOUNDARY = "<s>"
 HIGHEST_ORDER = 10
@@ -35,10 +36,8 @@ class TaggedSentence:
         return None not in self.tags
 
 
-class TaggerSettings(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, use_attribute_docstrings=True, allow_inf_nan=False
-    )
+class TaggerSettings(Closed):
+    model_config = ConfigDict(frozen=True, use_attribute_docstrings=True, allow_inf_nan=False)
 
     order: int = Field(3, ge=1, le=HIGHEST_ORDER)
     """How many tags in a row are counted."""
@@ -54,8 +53,8 @@ class TaggerSettings(BaseModel):
     """How many histories the search keeps at each word."""
 
 
-class TaggerCounts(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+class TaggerCounts(Closed):
+    model_config = ConfigDict(frozen=True)
 
     format: Literal["caterpillar-tagger"]
     settings: TaggerSettings

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError
 
 from caterpillar.errors import UnreadableFileError
 from caterpillar.speech.alphabets import ARPABET
@@ -14,6 +14,7 @@ from caterpillar.speech.text.letter_pairing import phones_per_letter
 from caterpillar.speech.text.letter_to_sound import LetterToSound, Pair
 from caterpillar.speech.text.lexicon import Entry
 from caterpillar.speech.text.transcriptions import Stressed
+from caterpillar.validation import Closed
 
 _ENGLISH_PHONES = {*ARPABET.values(), "@`"}
 _LEAST_ENGLISH_SHARE = 0.95
@@ -32,9 +33,7 @@ class _Stored(NamedTuple):
         return Entry(tuple(zip(self.phones.split(), stresses, strict=False)), self.tag)
 
 
-class Dictionary(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
+class Dictionary(Closed):
     format: Literal["caterpillar-dictionary"]
     is_english: bool
     words: Annotated[dict[str, Annotated[list[_Stored], Field(min_length=1)]], Field(min_length=1)]
