@@ -100,7 +100,7 @@ def test_s3_shows_what_others_stored_and_its_failures_are_explained(bucket, tmp_
         S3FileSystem.clear_instance_cache()  # As in another process.
         return BlobStore(url, tmp_path / name)
 
-    reader, writer = store(bucket, "reader"), store(bucket, "writer")
+    reader, writer = (store(f"{bucket}-apart", name) for name in ("reader", "writer"))
     first = writer.put_bytes(b"0").hash
     assert reader.hashes() == [first]
     twin = next(data for n in count(1) if sha256(data := b"%d" % n).hexdigest()[:2] == first[:2])
