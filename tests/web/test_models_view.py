@@ -35,3 +35,26 @@ def test_train_ask_generate_and_render_with_the_model(explorer, server, corpus):
     report = ok(server.http.get(f"/v1/syntheses/{id}"))
     assert (report["preset"], report["recipe"]["join"]["model"]) == ("instrument", corpus)
     assert len(report["units"]) == 4
+
+
+def test_a_dictionary_is_attached_to_a_voice(explorer, server, corpus):
+    def origin():
+        answer = server.http.post("/v1/pronunciations", json={"text": "zyxo", "corpus": corpus})
+        return ok(answer)["sentences"][0]["words"][0]["origin"]
+
+    add(server, "tone for a dictionary.wav", tone(283, 0.3), corpus, segment="file")
+    explorer.open("models")
+    explorer.button("Train…").click()
+    dialog = explorer.page.get_by_role("dialog")
+    dialog.get_by_label("Kind").select_option("dictionary")
+    dialog.get_by_label("Corpus").select_option("")
+    explorer.field("Files").set_input_files(NOTES | {"buffer": b"zyxo Z IH1 K S OW0"})
+    explorer.answer("Train", Name=f"{corpus} draft")
+    expect(explorer.page.get_by_role("heading", name=f"{corpus} draft")).to_be_visible()
+    assert origin() == "guessed"
+
+    explorer.button("Attach or rename…").click()
+    dialog.get_by_label("Corpus").select_option(corpus)
+    explorer.answer("Save", Name=f"{corpus} words")
+    expect(explorer.page.get_by_role("heading", name=f"{corpus} words")).to_be_visible()
+    assert origin() == "dictionary"

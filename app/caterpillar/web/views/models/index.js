@@ -10,13 +10,15 @@ import { div, fill, h, span } from "../../ui/dom.js";
 import { askToGenerate } from "../../ui/generating.js";
 import { signInButton } from "../../ui/sign_in.js";
 import { latestOnly } from "../../ui/timing.js";
+import { askToChange } from "./changing.js";
 import { facts, shown } from "./parts.js";
 import { classes, comparison, coverage, gaps } from "./questions.js";
 import { statistics } from "./statistics.js";
-import { askToTrain } from "./training.js";
+import { askToTrain, loadKinds } from "./training.js";
 
 /** @import { Model } from "../../api/types.js" */
 /** @import { View } from "../../shell/router.js" */
+/** @import { Child } from "../../ui/dom.js" */
 
 const PURPOSE =
   "A model learns the order of a corpus’s notes, phones or timbres. It can then go on in that style, steer joins, and fill gaps.";
@@ -25,7 +27,11 @@ const PURPOSE =
 export async function mount({ root, state, signal }) {
   if (session.now.role === "nobody")
     return fill(root, emptyState("Models need an account", div("row", signInButton())));
-  const [groups, targets] = await Promise.all([loadGroups(signal), getAll("targets", {}, signal)]);
+  const [groups, targets, kinds] = await Promise.all([
+    loadGroups(signal),
+    getAll("targets", {}, signal),
+    loadKinds(signal),
+  ]);
   const [list, work] = [div("list"), div("work")];
   const nextModel = latestOnly(signal);
   /** @type {Model[]} */
@@ -39,7 +45,7 @@ export async function mount({ root, state, signal }) {
 
   /** @param {Model} [base] */
   async function train(base) {
-    const id = await askToTrain(groups, base);
+    const id = await askToTrain(kinds, groups, base);
     if (id) await load(id);
   }
 
@@ -63,7 +69,12 @@ export async function mount({ root, state, signal }) {
             classes(asked),
           ]
         : [];
-    return fill(work, toolbar(model, train, load), div("cards", about(model), ...cards));
+    const changes = [
+      kinds.find(({ name }) => name === model.kind)?.is_extendable &&
+        button("Extend…", () => train(model)),
+      button("Attach or rename…", async () => (await askToChange(groups, model)) && load(model.id)),
+    ];
+    return fill(work, toolbar(model, changes, load), div("cards", about(model), ...cards));
   }
 
   const add = button("Train…", () => train(), { icon: "plus" });
@@ -81,8 +92,8 @@ function entry({ id, name, kind, summary }, isShown, onclick) {
   );
 }
 
-/** @param {Model} model @param {(base: Model) => unknown} train @param {() => unknown} reload */
-function toolbar(model, train, reload) {
+/** @param {Model} model @param {Child[]} changes @param {() => unknown} reload */
+function toolbar(model, changes, reload) {
   async function generate() {
     const made = await askToGenerate([model], model.corpus);
     if (!made) return;
@@ -101,7 +112,7 @@ function toolbar(model, train, reload) {
     h("h1", { class: "clip" }, model.name),
     model.kind === "ngram" && button("Generate…", generate, { kind: "primary" }),
     div("spacer"),
-    button("Extend…", () => train(model)),
+    ...changes,
     h("a", { class: "button", href: url(`models/${model.id}/data`), download: "" }, "Download"),
     button("Delete…", confirm),
   );

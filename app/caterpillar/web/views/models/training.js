@@ -11,19 +11,22 @@ import { toast } from "../../ui/toasts.js";
 /** @import { Groups } from "../../api/groups.js" */
 /** @import { Model } from "../../api/types.js" */
 /** @typedef {{type?: string, enum?: string[], default?: unknown, description?: string}} Schema */
-/** @typedef {{name: string, description: string, options: Record<string, Schema>}} Kind */
+/** @typedef {{name: string, description: string, is_extendable: boolean, options: Record<string, Schema>}} Kind */
 
 const SYMBOLS =
   "midi_pitch midi_pitch+duration chord+duration phone timbre:32 loudness:8 word letter".split(" ");
 
+/** @param {AbortSignal} signal @returns {Promise<Kind[]>} */
+export async function loadKinds(signal) {
+  return (await get("models/kinds", {}, signal)).items;
+}
+
 /**
  * Gives the model's id, unless the user cancels.
- * @param {Groups} groups @param {Model} [base] The model to extend.
+ * @param {Kind[]} kinds @param {Groups} groups @param {Model} [base] The model to extend.
  * @returns {Promise<number | undefined>}
  */
-export async function askToTrain(groups, base) {
-  /** @type {Kind[]} */
-  const kinds = (await get("models/kinds")).items;
+export function askToTrain(kinds, groups, base) {
   const name = h("input", {
     type: "text",
     required: true,
