@@ -77,6 +77,14 @@ def test_a_bad_range_is_a_problem_document(served, wanted, status):
     assert ("content-range" in answer.headers) == (status == 416)
 
 
+@pytest.mark.parametrize("text", ["a\0b", "a\ud800"])
+def test_text_that_the_database_cannot_hold_is_refused(served, text):
+    body = {"corpus": "open", "target_id": served.ids.target, "recipe": {"unit_types": [text]}}
+    headers = {"Content-Type": "application/json"}
+    answer = served.http.post("/v1/syntheses", content=json.dumps(body), headers=headers)
+    assert "NUL character or half" in problem(answer, 422)["detail"]
+
+
 @pytest.mark.parametrize("methods", ["GET|POST", "PUT|PATCH|DELETE"])
 def test_made_up_requests_get_documented_answers(served, methods, tmp_path):
     """What renames and deletes comes last."""

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from caterpillar.api.turns import Turns
 from caterpillar.services.callers import counted_as
-from caterpillar.store.interruption import Interruption, passing_failure
+from caterpillar.store.interruption import BrokenOffError, Interruption
 
 SECONDS_BETWEEN_INTERRUPTIONS = 0.5
 # These are needed most when the caller's turns are all taken.
@@ -89,7 +89,7 @@ class Visit:
     async def _watch(self, receive: Receive) -> None:
         while (await receive())["type"] != "http.disconnect":
             pass
-        cause = passing_failure("A request was broken off, since its client has left.")
+        cause = BrokenOffError("The client has left.")
         while True:
             await run_in_threadpool(self.interruption.interrupt, cause)
             await asyncio.sleep(SECONDS_BETWEEN_INTERRUPTIONS)

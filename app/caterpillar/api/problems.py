@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from caterpillar.errors import CaterpillarError, lack_of_room
 from caterpillar.selection.presets import RECIPE_KEYS
 from caterpillar.store.failures import driver_message, explain_database_failure
+from caterpillar.store.interruption import BrokenOffError
 from caterpillar.validation import explain_validation
 
 MEDIA_TYPE = "application/problem+json"
@@ -41,7 +42,8 @@ def explain_failure(error: Exception) -> CaterpillarError:
     if isinstance(error, CaterpillarError):
         return error
     if isinstance(error, OperationalError):
-        logger.warning("The database failed: %s", driver_message(error))
+        if not isinstance(error, BrokenOffError):
+            logger.warning("The database failed: %s", driver_message(error))
         return explain_database_failure(error)
     if full := lack_of_room(error):
         return full

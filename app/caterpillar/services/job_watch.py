@@ -10,7 +10,7 @@ from sqlalchemy.exc import OperationalError
 
 from caterpillar.services.context import Context
 from caterpillar.store import job_turns, jobs
-from caterpillar.store.interruption import Interruption, passing_failure
+from caterpillar.store.interruption import BrokenOffError, Interruption
 
 SECONDS_BETWEEN_LOOKS = 1.0
 
@@ -55,5 +55,5 @@ class JobWatch:
             if not jobs.is_wanted(connection, self._job):
                 return JobCancelledError()
             if patience and job_turns.job_in_the_way(connection, patience) == self._job.id:
-                return passing_failure("The job gives way to another account's.")
+                return BrokenOffError("The job gives way to another account's.")
         return None

@@ -8,7 +8,11 @@ from sqlalchemy import Connection, Engine, create_engine, event, text
 from sqlalchemy.exc import DBAPIError
 
 from caterpillar.errors import UnavailableError
-from caterpillar.store.failures import driver_message, unify_lost_connections
+from caterpillar.store.failures import (
+    driver_message,
+    explain_unstorable_text,
+    unify_lost_connections,
+)
 from caterpillar.store.interruption import allow_interruptions
 from caterpillar.store.viewer import announce_viewer
 
@@ -60,6 +64,7 @@ def open_engine(conninfo: str) -> Engine:
     )
     event.listen(engine, "connect", _configure_session)
     event.listen(engine, "handle_error", unify_lost_connections)
+    event.listen(engine, "handle_error", explain_unstorable_text)
     event.listen(engine, "begin", announce_viewer)
     allow_interruptions(engine)
     try:

@@ -65,6 +65,18 @@ def explaining_overflow() -> Iterator[None]:
         raise
 
 
+def explain_unstorable_text(failure: ExceptionContext) -> Exception | None:
+    """JSON can spell both, and jsonb holds neither."""
+    state = getattr(error := failure.original_exception, "pgcode", None)
+    if state == errorcodes.UNTRANSLATABLE_CHARACTER or (
+        state == errorcodes.INVALID_TEXT_REPRESENTATION and "surrogate" in str(error)
+    ):
+        return InvalidInputError(
+            "A text holds a NUL character or half of a Unicode surrogate pair.", fix="Remove it."
+        )
+    return None
+
+
 def unify_lost_connections(failure: ExceptionContext) -> Exception | None:
     """psycopg2 reports a server's death under three classes. Callers catch OperationalError."""
     if failure.is_disconnect and not isinstance(failure.sqlalchemy_exception, OperationalError):

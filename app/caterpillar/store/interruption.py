@@ -49,9 +49,11 @@ class Interruption:
                 self._open.pop(connection, None)
 
 
-def passing_failure(reason: str) -> OperationalError:
+class BrokenOffError(OperationalError):
     """A cause that work takes for a lost connection, so it keeps what a next try needs."""
-    return OperationalError(None, None, Exception(reason))
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(None, None, Exception(reason))
 
 
 def allow_interruptions(engine: Engine) -> None:
