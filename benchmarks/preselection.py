@@ -14,7 +14,8 @@ from sqlalchemy import text
 from benchmarks import large_corpus, workbench
 from benchmarks.workbench import best_of, timed
 from caterpillar.analysis.analyser import analyse
-from caterpillar.selection.presets import PRESETS, lay_over
+from caterpillar.selection.presets import PRESETS
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.selection.recording import RecordedSource
 from caterpillar.selection.viterbi import viterbi
 from caterpillar.services.aiming import aim

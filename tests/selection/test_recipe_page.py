@@ -5,7 +5,8 @@ import runpy
 import pytest
 from tests.conftest import REPOSITORY
 
-from caterpillar.selection.presets import PRESETS, lay_over
+from caterpillar.selection.presets import PRESETS
+from caterpillar.selection.recipe_changes import lay_over
 
 GENERATOR = runpy.run_path(str(REPOSITORY / "docs" / "generate" / "recipes.py"))
 

@@ -5,7 +5,8 @@ import pytest
 from sqlalchemy import text
 from tests.support.sounds import add_directly, glide, noise, tone
 
-from caterpillar.selection.presets import PRESETS, lay_over
+from caterpillar.selection.presets import PRESETS
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.selection.units import Spans, TargetUnits
 from caterpillar.services.selection import make_plan, open_chooser
 from caterpillar.store import kept_pools

@@ -11,7 +11,7 @@ from sqlalchemy.exc import OperationalError
 from starlette.exceptions import HTTPException
 
 from caterpillar.errors import CaterpillarError, lack_of_room
-from caterpillar.selection.presets import RECIPE_KEYS
+from caterpillar.selection.recipe_changes import RECIPE_KEYS
 from caterpillar.store.failures import driver_message, explain_database_failure
 from caterpillar.store.interruption import BrokenOffError
 from caterpillar.validation import explain_validation

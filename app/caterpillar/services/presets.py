@@ -9,8 +9,9 @@ from typing import Any
 from sqlalchemy import Connection
 
 from caterpillar.errors import ConflictError, InvalidInputError, NotFoundError, did_you_mean
-from caterpillar.selection.presets import PRESETS, lay_over
+from caterpillar.selection.presets import PRESETS
 from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import storable
 from caterpillar.services.names import class_name

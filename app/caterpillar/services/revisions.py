@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from caterpillar.errors import ConflictError, InvalidInputError
-from caterpillar.selection.presets import lay_over
 from caterpillar.selection.recipe import Pin
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.services.context import Context
 from caterpillar.services.synthesise import RequestedSynthesis, queue_synthesis, target_of
 from caterpillar.store import syntheses

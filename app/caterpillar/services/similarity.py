@@ -15,7 +15,7 @@ from caterpillar.audio.decode import probe
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.costs import numeric_feature, target_cost
 from caterpillar.selection.features import Feature
-from caterpillar.selection.presets import lay_over
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.selection.recording import describe_recording
 from caterpillar.selection.target_vocabulary import Vocabulary
 from caterpillar.selection.units import Spans, TargetUnits

@@ -8,8 +8,9 @@ from sqlalchemy import Connection, Row
 
 from caterpillar.audio.encode import encode
 from caterpillar.errors import InvalidInputError, NotFoundError
-from caterpillar.selection.presets import DEFAULT_PRESETS, lay_over
+from caterpillar.selection.presets import DEFAULT_PRESETS
 from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.services.aiming import load_source
 from caterpillar.services.blobs import release_blobs, store_blob
 from caterpillar.services.context import Context

@@ -5,8 +5,8 @@ from typing import Any
 
 from caterpillar.analysis.segmentation import parse_segmentation
 from caterpillar.errors import InvalidInputError
-from caterpillar.selection.presets import lay_over
 from caterpillar.selection.recipe import Recipe, Section
+from caterpillar.selection.recipe_changes import lay_over
 
 MOST_LOOKAHEAD = 32
 MOST_CANDIDATES = 500

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Row
 
 from caterpillar.errors import InvalidInputError
-from caterpillar.selection.presets import lay_over
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.sequence import mending
 from caterpillar.sequence.filling import Candidate
 from caterpillar.sequence.mending import Stretch

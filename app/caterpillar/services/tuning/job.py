@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from caterpillar.selection.presets import lay_over
 from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.selection.weight_search import with_weights
 from caterpillar.services.context import Context
 from caterpillar.services.jobs import Progress, storable

@@ -13,8 +13,8 @@ from caterpillar.analysis.curves import Curves
 from caterpillar.errors import InvalidInputError
 from caterpillar.selection.costs import numeric_feature
 from caterpillar.selection.features import Feature
-from caterpillar.selection.presets import lay_over
 from caterpillar.selection.recipe import Recipe
+from caterpillar.selection.recipe_changes import lay_over
 from caterpillar.selection.weight_search import (
     Weights,
     search_weights,
