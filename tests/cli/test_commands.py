@@ -88,6 +88,18 @@ def test_a_problem_is_shown_with_its_fix(server, tones):
     assert "Did you mean 'tones'?" in refused(server.cli("units", "--corpus", "tonse"))
 
 
+def test_a_file_named_in_place_of_a_sound_is_explained(server, tones, tmp_path):
+    typed = server.cli("sound", "show", tones / "low" / "tone.wav")
+    assert re.search(r"Did you mean '(low|high \[b\])/tone.wav'", refused(typed))
+    unknown = write_tone(tmp_path / "never added.wav", 200)
+    assert "`caterpillar add`" in refused(server.cli("sound", "show", unknown))
+
+
+def test_a_histogram_of_nothing_says_so(server, tones):
+    run = server.cli("corpus", "histogram", "tones", "f0", "--where", "duration>9")
+    assert (output(run), run.stderr) == ("", "There are no such units.\n")
+
+
 def test_synth_writes_sound_and_report_by_a_recipe(server, tones, tmp_path):
     write_tone(tmp_path / "target.wav", 590)
     (tmp_path / "recipe.json").write_text('{"weights": {"f0.mean": 3}}', encoding="utf-16")

@@ -1,5 +1,7 @@
 """Finds what a person names."""
 
+import os
+from pathlib import Path
 from urllib.parse import quote
 
 from caterpillar.cli.client import Client, Json
@@ -26,19 +28,23 @@ def find_model(client: Client, name: str) -> Json:
 def find_sound(client: Client, name: str) -> Json:
     if found := _by_name_or_id(client, "sounds", name):
         return found
-    near = client.get("/v1/sounds", name_contains=name, limit=1)["items"]
-    raise NotFoundError(
-        f"There is no sound named '{name}'.",
-        fix=f"Did you mean '{near[0]['name']}'?" if near else "`caterpillar sound list` has them.",
-    )
+    near = client.get("/v1/sounds", name_contains=Path(name).name or name, limit=1)["items"]
+    fix = f"Did you mean '{near[0]['name']}'?" if near else _how_to_find("sound", name, "add")
+    raise NotFoundError(f"There is no sound named '{name}'.", fix=fix)
 
 
 def find_target(client: Client, name: str) -> Json:
     if found := _by_name_or_id(client, "targets", name):
         return found
     raise NotFoundError(
-        f"There is no target named '{name}'.", fix="`caterpillar target list` has them."
+        f"There is no target named '{name}'.", fix=_how_to_find("target", name, "target add")
     )
+
+
+def _how_to_find(thing: str, name: str, adding: str) -> str:
+    if os.path.isfile(name):  # noqa: PTH113 - Path.is_file raises for a name that is too long
+        return f"It is a file here. Store it first, with `caterpillar {adding}`."
+    return f"`caterpillar {thing} list` has them."
 
 
 def _by_name_or_id(client: Client, things: str, name: str) -> Json | None:

@@ -80,6 +80,10 @@ def histogram(
     if as_json:
         print_json(found)
         return
+    if not (any(found["counts"]) or found["below"] or found["above"]):
+        lacking = f"None of the {found['missing']:,} units has a value of {feature}."
+        say(lacking if found["missing"] else "There are no such units.")
+        return
     edges, most = found["edges"], max(1, *found["counts"])
     print_table(
         [

@@ -23,7 +23,7 @@ To go on with your own sounds:
   caterpillar add path/to/samples --corpus mine
   caterpillar synth path/to/recording.wav --corpus mine -o result.wav
   caterpillar units --corpus mine --where 'f0.mean>220' --fields f0.mean,loudness.mean
-  caterpillar serve        (the HTTP API, described at http://127.0.0.1:8765/docs)"""
+  caterpillar serve        (the explorer at http://127.0.0.1:8765, and the HTTP API)"""
 
 
 def demo(server: Server = None) -> None:
