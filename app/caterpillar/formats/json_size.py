@@ -1,7 +1,5 @@
 """Measures JSON before it is parsed, which takes some thirty times its size in memory."""
 
-import numpy as np
-
 from caterpillar.errors import UnreadableFileError
 
 DEEPEST_JSON = 64
@@ -13,6 +11,9 @@ _PIECE = 1 << 20
 
 def check_json_size(data: bytes, name: str, most_values: int = MOST_JSON_VALUES) -> None:
     """`data` is UTF-8. `name` begins each message."""
+    # Every command imports this module, and most never need NumPy.
+    import numpy as np
+
     unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
     marks = np.frombuffer(unescaped.translate(None, _ALL_BUT_STRUCTURE), np.uint8)
     depth = values = 0
