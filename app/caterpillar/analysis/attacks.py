@@ -57,7 +57,7 @@ def find_attacks(
     is_peak = flux == ndimage.maximum_filter1d(flux, PEAK_FRAMES)
     peaks = np.flatnonzero(is_peak & (strength >= threshold))
     peaks = peaks[~_is_stop(hop_power, peaks)]
-    return (_first_hops(hop_power, peaks) - LEAD) / FRAME_RATE, strength[peaks]
+    return (_first_hops(hop_power, peaks) - LEAD) / FRAME_RATE, strength[peaks].astype(np.float32)
 
 
 def strongest_bands(log_mel: Curve) -> Curve:

@@ -89,7 +89,8 @@ def mix_without_clipping(
 
 def _peaks(audio: Audio) -> np.ndarray:
     """Of each frame. NumPy is slow to reduce along an axis as short as the channels'."""
-    return reduce(np.maximum, np.abs(audio.samples).T)
+    peaks: np.ndarray = reduce(np.maximum, np.abs(audio.samples).T)
+    return peaks
 
 
 def _faded(fade: Fade, progress: np.ndarray) -> np.ndarray:
