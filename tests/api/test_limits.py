@@ -15,7 +15,7 @@ import psutil
 import pytest
 import soundfile
 from sqlalchemy import text
-from tests.support.accounts import calling, new_account
+from tests.support.accounts import calling, named, new_account
 from tests.support.calls import add, add_target, failure, ok, post_sound, problem, synthesise
 from tests.support.scores import midi_of
 from tests.support.server import eventually, running_server
@@ -36,7 +36,8 @@ FILE_PART = b'--b\r\nContent-Disposition: form-data; name="file"; filename="a.wa
 
 @pytest.fixture(scope="module")
 def capped(module_settings):
-    settings = module_settings.model_copy(update={"upload_bytes": UPLOAD_BYTES})
+    limits = {"upload_bytes": UPLOAD_BYTES, "anonymous_rate_limit": 3}
+    settings = module_settings.model_copy(update=limits)
     with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         patch.setenv("MALLOC_ARENA_MAX", "1")  # Or each thread would reserve 64 MB.
         server = stack.enter_context(running_server(settings))
@@ -70,6 +71,12 @@ def zipped(name, pieces, method=zipfile.ZIP_DEFLATED):
     ):
         member.writelines(pieces)
     return file.getvalue()
+
+
+def sessions(context, condition):
+    with context.engine.connect() as connection:
+        ours = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()"
+        return connection.scalar(text(f"{ours} AND {condition}"))
 
 
 def sent_raw(server, stack, head):
@@ -201,6 +208,13 @@ def test_syntheses_that_would_fill_the_memory(capped):
     assert "The result would have 3,840,000,000 samples" in refusal(1, **whole)
 
 
+def test_calling_too_often(capped):
+    nobody = calling(capped)
+    answers = [nobody.http.get("/v1/corpora") for _ in range(7)]  # A minute may end among them.
+    refused = next(answer for answer in answers if not answer.is_success)
+    assert problem(refused, 429)["allowed"] == {"most": 3}
+
+
 def test_an_account_has_few_sockets(capped):
     greedy, other = new_account(capped), new_account(capped)
 
@@ -221,11 +235,24 @@ def test_an_account_has_few_sockets(capped):
         assert refusal(again) == 413
 
 
+def test_an_abandoned_download_gives_its_connection_back(capped, module_context):
+    def held():
+        return sessions(module_context, "state = 'idle in transaction'")
+
+    wide = io.BytesIO()  # More than the sockets' buffers hold.
+    soundfile.write(wide, np.zeros((400_000, 8)), 768_000, "DOUBLE", format="WAV")
+    add(capped, "wide.wav", wide.getvalue(), "wide")
+    path = f"/v1/corpora/{named(capped, 'corpora', 'wide')['id']}/bundle"
+    with ExitStack() as stack:
+        for _ in range(MOST_TURNS_EACH):
+            sent_raw(capped, stack, [f"GET {path} HTTP/1.1"])
+        eventually(lambda: held() == MOST_TURNS_EACH)
+    eventually(lambda: held() == 0)
+
+
 def test_slow_requests_leave_room_for_others_and_end_with_their_client(capped, module_context):
     def blocked():
-        with module_context.engine.connect() as connection:
-            waiting = "wait_event_type = 'Lock' AND datname = current_database()"
-            return connection.scalar(text(f"SELECT count(*) FROM pg_stat_activity WHERE {waiting}"))
+        return sessions(module_context, "wait_event_type = 'Lock'")
 
     greedy, other = new_account(capped), new_account(capped)
     with module_context.engine.begin() as holder:

@@ -176,7 +176,7 @@ def test_a_bad_bundle_leaves_nothing_behind(server, other, corpus):
         (repacked(bundle, lambda m: m.update({audio: bytes(90 << 20)})), "far more than"),
         (repacked(bundle, lambda m: m.update({audio: m[audio][:-1] + b"?"})), "checksum"),
         (repacked(bundle, lambda m: m.pop(audio)), "lacks"),
-        (repacked(bundle, lambda m: m.update({"manifest.json": b"[" * 9999})), "not JSON"),
+        (repacked(bundle, lambda m: m.update({"manifest.json": b"[" * 9999})), "nested too deeply"),
         (bundle_with_version(bundle, 2), "does not know"),
         (
             repacked(bundle, redescribed(lambda d: d["segmentations"][0].update(cycle))),

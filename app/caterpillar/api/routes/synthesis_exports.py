@@ -4,7 +4,7 @@ from fastapi import APIRouter, Query
 from fastapi.responses import StreamingResponse
 
 from caterpillar.api.dependencies import AppContext
-from caterpillar.api.downloads import chunks_of
+from caterpillar.api.downloads import Download, chunks_of
 from caterpillar.api.rules import READER
 from caterpillar.api.schemas.common import PathId, Request
 from caterpillar.services import synthesis_exports
@@ -31,7 +31,7 @@ def export_synthesis(
 ) -> StreamingResponse:
     """The chosen units as a project, labels, a table or a picture."""
     export = synthesis_exports.export_synthesis(context, synthesis_id, query.format)
-    return StreamingResponse(
+    return Download(
         chunks_of(export.file),
         media_type=export.media_type,
         headers={"Content-Disposition": f'attachment; filename="{export.name}"'},

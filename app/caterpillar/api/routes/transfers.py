@@ -4,7 +4,7 @@ from fastapi import APIRouter, File, Path, Query
 from fastapi.responses import StreamingResponse
 
 from caterpillar.api.dependencies import AppContext
-from caterpillar.api.downloads import chunks_of
+from caterpillar.api.downloads import Download, chunks_of
 from caterpillar.api.rules import ADMIN, CONTRIBUTOR, OPEN
 from caterpillar.api.schemas.common import PathId
 from caterpillar.api.schemas.transfers import (
@@ -30,7 +30,7 @@ _FILE: dict[int | str, dict[str, Any]] = {
 def export_bundle(context: AppContext, id: PathId) -> StreamingResponse:
     """The corpus as one file, with its audio, units, values, categories, credits and models."""
     headers = {"Content-Disposition": f'attachment; filename="corpus-{id}.caterpillar"'}
-    return StreamingResponse(packing.stream_bundle(context, id), media_type=_BYTES, headers=headers)
+    return Download(packing.stream_bundle(context, id), media_type=_BYTES, headers=headers)
 
 
 @router.get("/corpora/{id}/manifest", dependencies=OPEN)
@@ -52,7 +52,7 @@ def get_part(
     query: Annotated[PartQuery, Query()],
 ) -> StreamingResponse:
     """One file of its bundle."""
-    return StreamingResponse(
+    return Download(
         chunks_of(packing.open_part(context, id, query.sound_id, hash)), media_type=_BYTES
     )
 

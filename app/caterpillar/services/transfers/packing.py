@@ -1,8 +1,8 @@
 """Gives a corpus out: as a bundle, or part by part to a server that pulls it."""
 
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager
 from typing import IO, Any
 
 from sqlalchemy import Connection, Row
@@ -21,11 +21,16 @@ Contents = dict[str, bytes | None]
 """By hash. None stands for what is in the blob store."""
 
 
-def stream_bundle(context: Context, corpus_id: int) -> Iterator[bytes]:
+def stream_bundle(context: Context, corpus_id: int) -> Generator[bytes, None, None]:
     """Raises at once if there is no such corpus."""
     with context.engine.connect() as connection:
         classes.get_class(connection, "corpus", corpus_id)
-    return stream_archive(_members(context, corpus_id))
+
+    def chunks() -> Generator[bytes, None, None]:
+        with closing(_members(context, corpus_id)) as members:
+            yield from stream_archive(members)
+
+    return chunks()
 
 
 def read_manifest(context: Context, corpus_id: int) -> Manifest:
@@ -67,7 +72,7 @@ def _opened(context: Context, content_hash: str, content: bytes | None) -> IO[by
     )
 
 
-def _members(context: Context, corpus_id: int) -> Iterator[tuple[str, IO[bytes]]]:
+def _members(context: Context, corpus_id: int) -> Generator[tuple[str, IO[bytes]], None, None]:
     written: set[str] = set()
     with _snapshot(context) as connection:
         packer = _Packer(connection, corpus_id)
