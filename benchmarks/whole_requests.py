@@ -50,7 +50,7 @@ def gamut_seconds(python, targets):
         for path, copy in [*pairs, *zip(targets, wavs, strict=True)]:
             copy.write_bytes(encode(read_audio(path), "wav"))
         command = [python, "-P", Path(__file__).with_name("gamut_peer.py"), copies, *wavs]
-        done = subprocess.run(command, capture_output=True, text=True, check=True)
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True)
     return json.loads(done.stdout.splitlines()[-1])
 
 
