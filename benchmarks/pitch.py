@@ -1,4 +1,4 @@
-"""Accuracy of f0 on singing and saxophones, and the speed of analysis.
+"""Accuracy of f0 on singing and saxophones.
 
 Run as `python benchmarks/pitch.py`, with the recordings in CATERPILLAR_TEST_DATA.
 """
@@ -6,15 +6,13 @@ Run as `python benchmarks/pitch.py`, with the recordings in CATERPILLAR_TEST_DAT
 import csv
 import os
 import sys
-import time
 from pathlib import Path
 
 import mir_eval
 import numpy as np
 
-from caterpillar.analysis.analyser import analyse, analyse_file
+from caterpillar.analysis.analyser import analyse_file
 from caterpillar.analysis.curves import FRAME_RATE
-from caterpillar.audio.decode import Audio, read_audio
 
 
 def singing_scores(data: Path) -> dict[str, float]:
@@ -39,16 +37,6 @@ def saxophone_errors(data: Path) -> dict[str, float]:
     return errors
 
 
-def times_real_time(audio: Audio) -> float:
-    """Seconds of sound analysed, all curves, for each second of processor time. Best of three."""
-    spent = []
-    for _ in range(3):
-        began = time.process_time()
-        analyse(audio)
-        spent.append(time.process_time() - began)
-    return audio.duration / min(spent)
-
-
 def main() -> None:
     if "CATERPILLAR_TEST_DATA" not in os.environ:
         sys.exit("Set CATERPILLAR_TEST_DATA to the folder of test recordings.")
@@ -60,10 +48,6 @@ def main() -> None:
         f"saxophone notes within 60 cents: {(errors <= 60).sum()} of {len(errors)}, "
         f"the worst {errors.max():.0f} cents off"
     )
-    mono = read_audio(data / "pitch" / "vocadito" / "vocadito_1.flac")
-    stereo = Audio(np.hstack([mono.samples, mono.samples[::-1]]), mono.sample_rate)
-    for name, audio in [("mono", mono), ("stereo", stereo)]:
-        print(f"all curves, {name}: {times_real_time(audio):.0f} times real time")
 
 
 if __name__ == "__main__":

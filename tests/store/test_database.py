@@ -11,7 +11,7 @@ from sqlalchemy import text
 from caterpillar.errors import UnavailableError
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
-from caterpillar.store import database, embedded_cluster
+from caterpillar.store import database, postgres_programs
 from caterpillar.store.database import to_conninfo
 
 PASSWORD = "hunter2"
@@ -69,14 +69,15 @@ def test_an_old_server_is_refused(settings, monkeypatch):
 
 def test_a_server_without_pgvector_is_refused(empty_home, monkeypatch):
     # Private folders throughout, as after an installation with umask 077.
-    original = embedded_cluster.binaries().parent
+    monkeypatch.delenv("CATERPILLAR_POSTGRES_BIN", raising=False)
+    original = postgres_programs.packaged_binaries().parent
     copy = empty_home / original.parent.name / original.name
     shutil.copytree(original, copy, ignore=shutil.ignore_patterns("vector*", "include", "*.a"))
     if (libraries := original.parent.with_suffix(".libs")).is_dir():
         shutil.copytree(libraries, empty_home / libraries.name)
     for path in empty_home.rglob("*"):
         path.chmod(path.stat().st_mode & 0o700)
-    monkeypatch.setattr(embedded_cluster, "binaries", lambda: copy / "bin")
+    monkeypatch.setattr(postgres_programs, "packaged_binaries", lambda: copy / "bin")
     assert "pgvector extension is not installed" in refusal(Settings(home=empty_home))
 
 

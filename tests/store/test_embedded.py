@@ -14,6 +14,7 @@ import pytest
 
 from caterpillar.errors import UnavailableError
 from caterpillar.store.embedded import embedded_server
+from caterpillar.store.postgres_programs import binaries
 
 USER = """
 import pathlib, signal, sys
@@ -157,6 +158,38 @@ def test_a_server_that_cannot_start_gives_its_reason(empty_home):
         (empty_home / "database/data/postgresql.auto.conf").write_text("no_such_setting = 1")
     with pytest.raises(UnavailableError, match="no_such_setting"), embedded_server(empty_home):
         pass
+
+
+def refusal(home):
+    with pytest.raises(UnavailableError) as refused, embedded_server(home):
+        pass
+    return str(refused.value)
+
+
+def test_a_folder_without_the_programs_is_named(empty_home, tmp_path, monkeypatch):
+    (tmp_path / "psql").touch()
+    monkeypatch.setenv("CATERPILLAR_POSTGRES_BIN", str(tmp_path))
+    assert f"{tmp_path}, which has no postgres, initdb, pg_dump" in refusal(empty_home)
+
+
+def test_private_programs_are_reported_and_not_opened_up(empty_home, monkeypatch):
+    (folder := empty_home / "bin").mkdir()
+    for name in ("postgres", "initdb", "psql", "pg_dump", "../diary"):
+        (folder / name).touch(mode=0o600)
+    monkeypatch.setenv("CATERPILLAR_POSTGRES_BIN", str(folder))
+    assert "cannot start initdb" in refusal(empty_home / "home")
+    assert (empty_home / "diary").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_home_of_another_version_is_refused_and_kept(empty_home, monkeypatch):
+    monkeypatch.delenv("CATERPILLAR_POSTGRES_BIN", raising=False)
+    with embedded_server(empty_home) as url:
+        identity = ask(url, "SELECT system_identifier FROM pg_control_system()")
+    with monkeypatch.context() as patch:
+        patch.setenv("CATERPILLAR_POSTGRES_BIN", str(binaries().parents[1] / "pginstall" / "bin"))
+        assert "made by PostgreSQL 18, not 16" in refusal(empty_home)
+    with embedded_server(empty_home) as url:
+        assert ask(url, "SELECT system_identifier FROM pg_control_system()") == identity
 
 
 def test_a_home_that_cannot_be_made_is_named(tmp_path):

@@ -12,7 +12,7 @@ from caterpillar.analysis.registry import DESCRIPTORS
 from caterpillar.errors import UnavailableError
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
-from caterpillar.store import embedded_cluster
+from caterpillar.store import postgres_programs
 from caterpillar.store.database import open_engine, to_conninfo
 from caterpillar.store.migrate import known_revisions, run_scripts, sql_folder
 from caterpillar.store.models import Model
@@ -21,13 +21,14 @@ OPEN_AND_LIST_MODULES = """
 import sys
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
+from caterpillar.store import postgres_programs
 with open_context(Settings()):
     print(*sys.modules)
 """
 
 
 def dump(url):
-    command = [embedded_cluster.binaries() / "pg_dump", "--schema-only", "--restrict-key=same"]
+    command = [postgres_programs.binaries() / "pg_dump", "--schema-only", "--restrict-key=same"]
     command += ["--exclude-table=alembic_version", url]
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
@@ -130,8 +131,8 @@ def test_a_failed_revision_leaves_nothing_and_is_run_again(postgres, tmp_path):
 
 
 def test_migrations_run_on_postgresql_16(empty_home, monkeypatch):
-    older = embedded_cluster.binaries().parents[1] / "pginstall" / "bin"
-    monkeypatch.setattr(embedded_cluster, "binaries", lambda: older)
+    older = postgres_programs.packaged_binaries().parents[1] / "pginstall" / "bin"
+    monkeypatch.setenv("CATERPILLAR_POSTGRES_BIN", str(older))
     with open_context(Settings(home=empty_home)) as context:
         assert inspect(context.engine).has_table("unit")
         assert context.engine.dialect.server_version_info[0] == 16

@@ -16,8 +16,12 @@ COMMAND = [sys.executable, "-P", "-m", "caterpillar.cli"]
 
 
 def environment(settings=None, **extra):
-    """This process's environment, with no Caterpillar variable but those of `settings`."""
-    ours = {key: value for key, value in os.environ.items() if not key.startswith("CATERPILLAR_")}
+    """This process's environment, with no Caterpillar setting but those of `settings`."""
+    ours = {
+        key: value
+        for key, value in os.environ.items()
+        if not key.startswith("CATERPILLAR_") or key == "CATERPILLAR_POSTGRES_BIN"
+    }
     return {**ours, **(settings.environment() if settings else {}), **extra}
 
 

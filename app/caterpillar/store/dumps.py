@@ -15,8 +15,8 @@ from psycopg2.extensions import make_dsn, parse_dsn
 from sqlalchemy import Connection, text
 
 from caterpillar.errors import UnavailableError
-from caterpillar.store.embedded_cluster import binaries
 from caterpillar.store.kept_pools import SCHEMA_PREFIX
+from caterpillar.store.postgres_programs import binaries
 
 _DERIVED = ("kept_pool", "sound_change", "request_count")
 # Older servers lack the first, and only its owner may comment on an extension.
