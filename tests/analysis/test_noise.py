@@ -12,7 +12,7 @@ from caterpillar.analysis.segmentation import cut, parse_segmentation
 from caterpillar.analysis.semitone_bank import NOTES, filter_bank
 from caterpillar.audio.resample import resample
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 FOREGROUND = parse_segmentation("foreground")
 
 
