@@ -90,4 +90,6 @@ def refresh_statistics(connection: Connection) -> None:
         {"tables": [*_BULK_TABLES, "base_file", "analysis_run", "is_in"]},
     ).all()
     if stale:
-        connection.execute(text(f"ANALYZE (SKIP_LOCKED) {', '.join(stale)}"))
+        # A few long sounds never make these grow, yet every plan over units rests on them.
+        tables = sorted({*stale, "base_file", "analysis_run"})
+        connection.execute(text(f"ANALYZE (SKIP_LOCKED) {', '.join(tables)}"))
