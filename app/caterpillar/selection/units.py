@@ -147,11 +147,12 @@ class Candidates:
 
     def cheapest(self, count: int) -> "Candidates":
         """The `count` best of each position."""
-        if np.bincount(self.positions).max(initial=0) <= count:
-            return self
-        order = np.lexsort((self.costs, self.positions))
-        places = np.arange(len(self)) - np.searchsorted(self.positions, self.positions)
-        return self.only(np.sort(order[places < count]))
+        sizes = np.bincount(self.positions)
+        ends, kept = sizes.cumsum(), np.ones(len(self), bool)
+        for position in np.flatnonzero(sizes > count):
+            own = slice(ends[position] - sizes[position], ends[position])
+            kept[own][np.argsort(self.costs[own], kind="stable")[count:]] = False
+        return self if kept.all() else self.only(kept)
 
     def by_position(self, count: int) -> list[slice]:
         edges = np.searchsorted(self.positions, np.arange(count + 1)).tolist()

@@ -66,7 +66,8 @@ def read_gathered(connection: Connection, query: str) -> list[NDArray[np.float64
         np.column_stack(
             [np.frombuffer(array[_ARRAY_HEAD_BYTES:], element)["value"] for array in row]
         ).astype(np.float64)
-        for row in connection.execute(text(query))
+        # Not through text(), whose search for parameters is slow in a long statement.
+        for row in connection.exec_driver_sql(query, execution_options={"no_parameters": True})
     ]
 
 

@@ -52,7 +52,8 @@ class IndexSearch:
         factors, constants = form.coefficients(self.sql.packed, target, self.pool.scales)
         nearness = factors.astype(np.float32) @ form.with_norms(self.index.centres).T
         orders = list(_nearest_first(nearness, _SORTED_AT_FIRST))
-        vectors = [",".join(map("{:.9g}".format, row)) for row in factors.tolist()]
+        pattern = ",".join(["%.9g"] * factors.shape[1])
+        vectors = [pattern % tuple(row) for row in factors.tolist()]
         best = np.full((len(positions), count), np.inf)
         seen, reach = np.zeros(len(positions), np.intp), max(_FIRST_RING * count, _LEAST_RING)
         searching = np.arange(len(positions))
