@@ -11,9 +11,10 @@ demo: $(VENV)/.installed
 	$(BIN)/caterpillar demo
 
 # The tests start hundreds of processes, which PYTHONDONTWRITEBYTECODE would have compile it all.
+# Both cores have tests to run, so NumPy's spare threads would only spin.
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q app workers
-	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(PYTEST_ARGS)
 
 lint: $(VENV)/.installed-dev $(TSC)
 	$(BIN)/ruff check .
