@@ -5,7 +5,9 @@ import pytest
 from tests.support.calls import add, finished, ok, problem
 from tests.support.sounds import glide, tone
 
+from caterpillar.services.context import open_context
 from caterpillar.services.tuning import job
+from caterpillar.services.tuning.learning import Effort
 from caterpillar.store import presets
 
 DEAF = {"weights": {"level": 1}, "join": {"weight": 0}}
@@ -41,10 +43,15 @@ def test_a_recipe_that_is_deaf_to_timbre_learns_to_weigh_it(server, glides, corp
 
 
 def test_the_search_stops_when_time_is_up(server, glides, corpus):
-    features = [f"mfcc[{number}]" for number in range(1, 21)]
-    answer = request(server, glides, corpus, features=features, trials=2000, seconds=1)
-    result = finished(server, ok(answer)["job"])
+    # The API's least is a second, in which a fast machine ends the whole search.
+    effort = Effort(trials=2000, seconds=1e-9, seed=0)
+    with open_context(server.settings) as context:
+        queued = job.request_tuning(
+            context, job.Tuning(corpus, False, glides, "mosaic", DEAF, ["mfcc"], effort)
+        )
+    result = finished(server, ok(server.http.get(f"/v1/jobs/{queued.id}")))
     assert result["tuning"]["ran_out_of_time"]
+    assert result["tuning"]["trials"] == 1
     assert "Time ran out" in result["warnings"][0]
 
 
