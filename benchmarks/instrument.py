@@ -93,7 +93,7 @@ def voice_alone(report, layer, paths):
     return mix(placements, clips, form).samples[:, 0]
 
 
-def chord_errors(report, chord_notes, paths):
+def chord_errors(report, chord_notes, paths, leaps):
     """In cents. Only a voice's notes of chords are tracked, one after another, to save time."""
     errors, rate = [], report["sample_rate"]
     for layer in sorted({note.voice for note in chord_notes}):
@@ -102,7 +102,7 @@ def chord_errors(report, chord_notes, paths):
             [n for n in chord_notes if n.voice == layer],
         )
         pieces = [alone[round(note.start * rate) : round(note.end * rate)] for note in notes]
-        pitch = measures.Pitch(np.concatenate(pieces), rate)
+        pitch = measures.Pitch(np.concatenate(pieces), rate, leaps)
         edges = np.cumsum([0, *map(len, pieces)]) / rate
         for note, start, end in zip(notes, edges, edges[1:], strict=False):
             errors.append(pitch.cents_off(start, end, note.values["midi_pitch"]))
@@ -115,16 +115,18 @@ def judge(score, report, audio, paths):
     spans = [(note.start, note.end, note.values["midi_pitch"]) for note in notes]
     is_alone = [note.values["polyphony"] == 1 for note in notes]
     single = [span for span, alone in zip(spans, is_alone, strict=True) if alone]
-    pitch = measures.Pitch(mono, rate)
-    alone = [pitch.cents_off(*span) for span in single]
-    chords = chord_errors(report, [n for n in notes if n.values["polyphony"] > 1], paths)
+    chord_notes, errors = [note for note in notes if note.values["polyphony"] > 1], []
+    for leaps in (measures.DEFAULT_LEAPS, measures.FAST_LEAPS):
+        pitch = measures.Pitch(mono, rate, leaps)
+        alone = [pitch.cents_off(*span) for span in single]
+        errors.append(np.array([*alone, *chord_errors(report, chord_notes, paths, leaps)]))
     onsets = np.array([span[0] for span in spans])
     starts = np.array([unit["start"] for unit in report["units"]])
     is_inside = [any(a + 0.045 < time < b - 0.045 for a, b, _ in single) for time in starts]
     joins, seams = starts[is_inside], onsets[(onsets > 0.05) & (onsets < len(mono) / rate - 0.05)]
     return {
-        "errors": np.array([*alone, *chords]),
-        "in chords": len(chords),
+        "errors": errors,
+        "in chords": len(chord_notes),
         "holes": measures.holes(mono, rate, notes),
         "level step, dB": [measures.level_step(mono, rate, time) for time in joins],
         "pitch step, cents": [measures.pitch_step(pitch, time) for time in joins],
@@ -162,14 +164,15 @@ def run(context, paths, wanted, keep):
             if keep:
                 shutil.copy(audio, keep / f"{name}.wav")
             results = judge(score, report, audio, paths)
-            errors, (holes, deepest) = results["errors"], results["holes"]
+            (errors, fast_errors), (holes, written_holes) = results["errors"], results["holes"]
             shares = Counter()
             for unit in report["units"]:
                 shares[unit["type"]] += unit["duration"]
             print(
                 f"{name}: {np.mean(errors <= 50):.1%} of {len(errors)} notes in tune"
                 f" ({results['in chords']} in chords), median {np.nanmedian(errors):.0f} cents;"
-                f" {holes} holes, deepest dip {deepest:.0f} dB;"
+                f" {np.mean(fast_errors <= 50):.1%} with fast leaps;"
+                f" {holes} holes, {written_holes} under the written level;"
                 f" {report['duration']:.0f} s made in {seconds:.0f} s"
             )
             print(

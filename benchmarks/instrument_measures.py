@@ -5,15 +5,15 @@ import numpy as np
 
 RATE, FRAME, HOP = 22_050, 1024, 441
 LOWEST_HZ, HIGHEST_HZ = 65, 2100
-# With the default of 36, the tracker cannot follow a leap of more than a few semitones in time.
-OCTAVES_PER_SECOND = 250
+# Octaves a second. At pYIN's default, it cannot follow a leap of more than a few semitones in time.
+DEFAULT_LEAPS, FAST_LEAPS = 35.92, 250
 HOLE_SECONDS, HOLE_DB = 0.03, 20
 
 
 class Pitch:
     """By librosa's pYIN over five octaves, so that a wrong octave is a miss."""
 
-    def __init__(self, mono, rate):
+    def __init__(self, mono, rate, leaps):
         samples = librosa.resample(mono, orig_sr=rate, target_sr=RATE)
         hertz = librosa.pyin(
             samples,
@@ -22,7 +22,7 @@ class Pitch:
             sr=RATE,
             frame_length=FRAME,
             hop_length=HOP,
-            max_transition_rate=OCTAVES_PER_SECOND,
+            max_transition_rate=leaps,
         )[0]
         self.notes = librosa.hz_to_midi(hertz)
 
@@ -42,16 +42,15 @@ def level(mono, rate, start, end):
 
 
 def holes(mono, rate, notes):
-    """The number of notes with a window far under their written level, and the deepest in dB."""
-    depths = np.array(
-        [
-            note.values["level"]
-            - min(level(mono, rate, time, time + HOLE_SECONDS) for time in times)
-            for note in notes
-            if len(times := np.arange(note.start, note.end - HOLE_SECONDS, 0.01))
-        ]
-    )
-    return int(np.sum(depths > HOLE_DB)), depths.max()
+    """How many notes have a window far under the median window, and far under their own level."""
+    written, windows = [], []
+    for note in notes:
+        if len(times := np.arange(note.start, note.end - HOLE_SECONDS, 0.01)):
+            written.append(note.values["level"])
+            windows.append([level(mono, rate, time, time + HOLE_SECONDS) for time in times])
+    lowest = np.array([min(own) for own in windows])
+    references = np.median(np.concatenate(windows)), np.array(written)
+    return tuple(int(np.sum(reference - lowest > HOLE_DB)) for reference in references)
 
 
 def level_step(mono, rate, time):
