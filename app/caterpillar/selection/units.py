@@ -147,11 +147,10 @@ class Candidates:
 
     def cheapest(self, count: int) -> "Candidates":
         """The `count` best of each position."""
-        sizes = np.bincount(self.positions)
-        ends, kept = sizes.cumsum(), np.ones(len(self), bool)
-        for position in np.flatnonzero(sizes > count):
-            own = slice(ends[position] - sizes[position], ends[position])
-            kept[own][np.argsort(self.costs[own], kind="stable")[count:]] = False
+        kept = np.ones(len(self), bool)
+        for own in self.by_position(self.positions.max(initial=0) + 1):
+            if own.stop - own.start > count:
+                kept[own][np.argsort(self.costs[own], kind="stable")[count:]] = False
         return self if kept.all() else self.only(kept)
 
     def by_position(self, count: int) -> list[slice]:
