@@ -93,20 +93,23 @@ def voice_alone(report, layer, paths):
     return mix(placements, clips, form).samples[:, 0]
 
 
-def chord_errors(report, chord_notes, paths, leaps):
-    """In cents. Only a voice's notes of chords are tracked, one after another, to save time."""
-    errors, rate = [], report["sample_rate"]
+def chord_voices(report, chord_notes, paths):
+    """Samples and spans for each voice: its notes of chords, one after another, to save time."""
+    rate = report["sample_rate"]
     for layer in sorted({note.voice for note in chord_notes}):
-        alone, notes = (
-            voice_alone(report, layer, paths),
-            [n for n in chord_notes if n.voice == layer],
-        )
+        alone = voice_alone(report, layer, paths)
+        notes = [note for note in chord_notes if note.voice == layer]
         pieces = [alone[round(note.start * rate) : round(note.end * rate)] for note in notes]
-        pitch = measures.Pitch(np.concatenate(pieces), rate, leaps)
         edges = np.cumsum([0, *map(len, pieces)]) / rate
-        for note, start, end in zip(notes, edges, edges[1:], strict=False):
-            errors.append(pitch.cents_off(start, end, note.values["midi_pitch"]))
-    return errors
+        pitches = [note.values["midi_pitch"] for note in notes]
+        yield np.concatenate(pieces), list(zip(edges, edges[1:], pitches, strict=False))
+
+
+def track(signals, rate, leaps):
+    """The pitch of the first signal, and the cents by which each span of each signal is off."""
+    tracked = [(measures.Pitch(samples, rate, leaps), spans) for samples, spans in signals]
+    errors = [pitch.cents_off(*span) for pitch, spans in tracked for span in spans]
+    return tracked[0][0], np.array(errors)
 
 
 def judge(score, report, audio, paths):
@@ -115,17 +118,16 @@ def judge(score, report, audio, paths):
     spans = [(note.start, note.end, note.values["midi_pitch"]) for note in notes]
     is_alone = [note.values["polyphony"] == 1 for note in notes]
     single = [span for span, alone in zip(spans, is_alone, strict=True) if alone]
-    chord_notes, errors = [note for note in notes if note.values["polyphony"] > 1], []
-    for leaps in (measures.DEFAULT_LEAPS, measures.FAST_LEAPS):
-        pitch = measures.Pitch(mono, rate, leaps)
-        alone = [pitch.cents_off(*span) for span in single]
-        errors.append(np.array([*alone, *chord_errors(report, chord_notes, paths, leaps)]))
+    chord_notes = [note for note in notes if note.values["polyphony"] > 1]
+    signals = [(mono, single), *chord_voices(report, chord_notes, paths)]
+    _, errors = track(signals, rate, measures.DEFAULT_LEAPS)
+    pitch, fast_errors = track(signals, rate, measures.FAST_LEAPS)
     onsets = np.array([span[0] for span in spans])
     starts = np.array([unit["start"] for unit in report["units"]])
     is_inside = [any(a + 0.045 < time < b - 0.045 for a, b, _ in single) for time in starts]
     joins, seams = starts[is_inside], onsets[(onsets > 0.05) & (onsets < len(mono) / rate - 0.05)]
     return {
-        "errors": errors,
+        "errors": (errors, fast_errors),
         "in chords": len(chord_notes),
         "holes": measures.holes(mono, rate, notes),
         "level step, dB": [measures.level_step(mono, rate, time) for time in joins],
