@@ -10,7 +10,7 @@ from caterpillar.analysis.registry import CURVES, DESCRIPTORS
 from caterpillar.audio.decode import Audio
 from caterpillar.errors import InvalidInputError
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def glide(seconds, rate=SAMPLE_RATE):

@@ -168,7 +168,7 @@ def test_a_unit_does_not_depend_on_other_units_elements_or_names():
         np.testing.assert_array_equal(alone[0, ::-1, 0], together[unit, :, 1])
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @settings(max_examples=150, deadline=None)
 @given(arrays(np.float32, st.integers(1, 40)))
 def test_everything_is_finite_unless_no_frame_has_a_value(curve):

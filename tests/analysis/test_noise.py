@@ -12,7 +12,7 @@ from caterpillar.analysis.segmentation import cut, parse_segmentation
 from caterpillar.analysis.semitone_bank import NOTES, filter_bank
 from caterpillar.audio.resample import resample
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 FOREGROUND = parse_segmentation("foreground")
 
 

@@ -13,7 +13,7 @@ from caterpillar.audio.cleaning.wpe import dereverberate
 from caterpillar.audio.decode import read_audio
 from caterpillar.errors import InvalidInputError
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 
 
 def random(*shape, seed=0):
