@@ -153,17 +153,16 @@ def test_a_copy_of_a_running_home_gets_its_own_server(empty_home):
         assert answers(original)
 
 
-def test_a_server_that_cannot_start_gives_its_reason(empty_home):
-    with embedded_server(empty_home):
-        (empty_home / "database/data/postgresql.auto.conf").write_text("no_such_setting = 1")
-    with pytest.raises(UnavailableError, match="no_such_setting"), embedded_server(empty_home):
-        pass
-
-
 def refusal(home):
     with pytest.raises(UnavailableError) as refused, embedded_server(home):
         pass
     return str(refused.value)
+
+
+def test_a_server_that_cannot_start_gives_its_reason(empty_home):
+    with embedded_server(empty_home):
+        (empty_home / "database/data/postgresql.auto.conf").write_text("no_such_setting = 1")
+    assert "no_such_setting" in refusal(empty_home)
 
 
 def test_a_folder_without_the_programs_is_named(empty_home, tmp_path, monkeypatch):
@@ -194,11 +193,7 @@ def test_a_home_of_another_version_is_refused_and_kept(empty_home, monkeypatch):
 
 def test_a_home_that_cannot_be_made_is_named(tmp_path):
     (tmp_path / "file").touch()
-    with (
-        pytest.raises(UnavailableError, match="CATERPILLAR_HOME"),
-        embedded_server(tmp_path / "file"),
-    ):
-        pass
+    assert "CATERPILLAR_HOME" in refusal(tmp_path / "file")
 
 
 @as_root

@@ -21,7 +21,6 @@ OPEN_AND_LIST_MODULES = """
 import sys
 from caterpillar.services.context import open_context
 from caterpillar.settings import Settings
-from caterpillar.store import postgres_programs
 with open_context(Settings()):
     print(*sys.modules)
 """
